@@ -1,0 +1,81 @@
+namespace Orleans.Sim.Simulation;
+
+/// <summary>The building blocks of every stored format: little-endian numbers, 7-bit counts and length-prefixed blocks.</summary>
+internal static class Binary
+{
+    public static byte[] Write(Action<BinaryWriter> write)
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        write(writer);
+        return stream.ToArray();
+    }
+
+    public static T Read<T>(byte[] bytes, Func<BinaryReader, T> read)
+    {
+        using var reader = new BinaryReader(new MemoryStream(bytes));
+        try
+        {
+            return read(reader);
+        }
+        catch (Exception error) when (error is IOException or FormatException or ArgumentException)
+        {
+            throw new InvalidDataException("the data is cut short or garbled", error);
+        }
+    }
+
+    extension(BinaryWriter writer)
+    {
+        public void WriteCount(long count) => writer.Write7BitEncodedInt64(count);
+
+        public void WriteWide(UInt128 value)
+        {
+            writer.WriteCount((long)(ulong)value);
+            writer.WriteCount((long)(ulong)(value >> 64));
+        }
+
+        public void WriteBlock(ReadOnlySpan<byte> bytes)
+        {
+            writer.WriteCount(bytes.Length);
+            writer.Write(bytes);
+        }
+
+        public void WriteOptional(string? text)
+        {
+            writer.Write(text is not null);
+            if (text is not null)
+                writer.Write(text);
+        }
+
+        public void WriteList<T>(IReadOnlyCollection<T> items, Action<T> writeItem)
+        {
+            writer.WriteCount(items.Count);
+            foreach (var item in items)
+                writeItem(item);
+        }
+    }
+
+    extension(BinaryReader reader)
+    {
+        public long ReadCount() => reader.Read7BitEncodedInt64();
+
+        public UInt128 ReadWide() => (ulong)reader.ReadCount() | ((UInt128)(ulong)reader.ReadCount() << 64);
+
+        public byte[] ReadBlock() => reader.ReadBytes(reader.ReadLength());
+
+        public string? ReadOptional() => reader.ReadBoolean() ? reader.ReadString() : null;
+
+        public T[] ReadList<T>(Func<T> readItem)
+        {
+            var items = new T[reader.ReadLength()];
+            for (var i = 0; i < items.Length; i++)
+                items[i] = readItem();
+            return items;
+        }
+
+        /// <summary>Every item takes a byte at least, so a garbled length cannot ask for much memory.</summary>
+        private int ReadLength() => reader.ReadCount() is var length and >= 0 && length <= reader.BaseStream.Length - reader.BaseStream.Position
+            ? (int)length
+            : throw new EndOfStreamException();
+    }
+}

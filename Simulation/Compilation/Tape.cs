@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Compilation;
+
+/// <summary>Straight-line arithmetic over registers: first the inputs, then the constants, then one for each step.</summary>
+internal sealed class Tape(int inputCount, double[] constants, Node[] steps, int[] outputs)
+{
+    public int InputCount => inputCount;
+
+    public ReadOnlySpan<double> Constants => constants;
+
+    public ReadOnlySpan<Node> Steps => steps;
+
+    /// <summary>The register of each output.</summary>
+    public ReadOnlySpan<int> Outputs => outputs;
+
+    public int FirstStepRegister => inputCount + constants.Length;
+
+    public double[] NewRegisters()
+    {
+        var registers = new double[FirstStepRegister + steps.Length];
+        constants.CopyTo(registers, inputCount);
+        return registers;
+    }
+
+    /// <summary>Runs on registers from <see cref="NewRegisters"/>, whose inputs the caller has set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(double[] registers)
+    {
+        var next = FirstStepRegister;
+        foreach (var (op, a, b, c) in steps)
+            registers[next++] = Real.Apply(op, registers[a], registers[b], registers[c]).Value;
+    }
+
+    public double[] Evaluate(ReadOnlySpan<double> inputs)
+    {
+        var registers = NewRegisters();
+        inputs.CopyTo(registers);
+        Run(registers);
+        return Array.ConvertAll(outputs, register => registers[register]);
+    }
+
+    /// <summary>
+    /// Records the same steps in another graph, with composite functions spelt out, and gives the outputs.
+    /// <paramref name="leaf"/> stands in for each input and constant register.
+    /// </summary>
+    public Term[] Expand(Graph graph, Func<int, Term> leaf)
+    {
+        List<Term> registers = [.. Enumerable.Range(0, FirstStepRegister).Select(leaf)];
+        foreach (var (op, a, b, c) in steps)
+        {
+            registers.Add(op >= Op.Exp
+                ? PortableMath.Apply(op, registers[a], registers[b])
+                : graph.Add(op, registers[a], registers[b], registers[c]));
+        }
+
+        return Array.ConvertAll(outputs, register => registers[register]);
+    }
+
+    /// <summary>Everything but the constants' values: tapes of one shape can share compiled code.</summary>
+    public void DescribeShape(List<int> shape)
+    {
+        shape.AddRange([inputCount, constants.Length, steps.Length, outputs.Length]);
+        shape.AddRange(outputs);
+        foreach (var (op, a, b, c) in steps)
+            shape.AddRange([(int)op, a, b, c]);
+    }
+}

@@ -1,0 +1,50 @@
+using System.Diagnostics;
+
+namespace Orleans.Sim.Simulation.Engines;
+
+/// <summary>Why a point has no estimates: the lowest replicate that could not finish, and a sentence for the user.</summary>
+internal sealed record Failure(long Replicate, string Reason);
+
+/// <summary>The summary of a range's first replicates, which are all of them if time allowed; or else its lowest failure.</summary>
+internal sealed record RangeResult(Summary? Summary, Failure? Failure)
+{
+    public static implicit operator RangeResult(Summary summary) => new(summary, null);
+
+    public static implicit operator RangeResult(Failure failure) => new(null, failure);
+}
+
+/// <summary>When an engine should start no more replicates, and when it should drop all that it has.</summary>
+internal readonly record struct Budget(long Deadline, CancellationToken Cancellation)
+{
+    public static Budget Unlimited => new(long.MaxValue, CancellationToken.None);
+
+    public static Budget Of(TimeSpan time, CancellationToken cancellation) =>
+        new(Stopwatch.GetTimestamp() + (long)(time.TotalSeconds * Stopwatch.Frequency), cancellation);
+
+    /// <exception cref="OperationCanceledException">The range is no longer wanted.</exception>
+    public bool IsSpent()
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        return Stopwatch.GetTimestamp() > Deadline;
+    }
+}
+
+/// <summary>A way to simulate a point. Engines hold no state, and know nothing of particular models.</summary>
+internal abstract class Engine
+{
+    public abstract string Name { get; }
+
+    /// <summary>Part of every point's key. Raise it with any change to the results, so that stale ones are never reused.</summary>
+    public abstract int Version { get; }
+
+    public abstract bool CountsIndividuals { get; }
+
+    /// <summary>Runs replicates from <paramref name="from"/> up to <paramref name="to"/>, and always at least one.</summary>
+    public abstract RangeResult Run(Point point, long from, long to, Budget budget);
+
+    /// <summary>Runs one replicate, and shows its start and each of its steps.</summary>
+    public abstract Failure? Replay(Point point, long replicate, StepObserver observer);
+}
+
+/// <summary>Sees the time, the name of what happened, and the state after it.</summary>
+internal delegate void StepObserver(double time, string name, ReadOnlySpan<double> state);

@@ -1,0 +1,27 @@
+namespace Orleans.Sim.Simulation.Engines;
+
+/// <summary>Words a failure with the replicate, the event, the time, the state and the way out.</summary>
+internal sealed class FailureReasons(Setup setup, long replicate, double time, double[] state)
+{
+    private const string StopSooner = "end escaped runs with 'extinction: {safe_when: ...}', or lower 'until'";
+
+    public Failure BadRate(string name, double rate) => rate < 0 && double.IsFinite(rate)
+        ? Because(
+            $"the rate of event '{name}' is negative ({Numbers.Rounded(rate)})",
+            "Correct the rate, or add 'negative_rates: zero' to the model to read it as 0")
+        : Because(
+            $"the rate of event '{name}' is not finite ({Numbers.Rounded(rate)})",
+            "Look for a division by zero, an overflow, or the root or logarithm of a negative number; if() or max() can guard it");
+
+    public Failure TooManyEvents(string name) =>
+        Because($"event '{name}' passes max_events ({setup.MaxEvents:N0})", $"Raise 'max_events', {StopSooner}");
+
+    public Failure Outgrown(string name, int species) =>
+        Because($"event '{name}' makes {setup.Model.Species[species].Name} outgrow 2^53", $"Limit its growth, {StopSooner}");
+
+    public Failure Because(string what, string wayOut)
+    {
+        var sizes = Prose.List(setup.Model.Species.Select((species, i) => $"{species.Name} = {Numbers.Rounded(state[i])}"));
+        return new(replicate, $"Replicate {replicate}: {what} at time {Numbers.Rounded(time)}, with {sizes}. {wayOut}.");
+    }
+}

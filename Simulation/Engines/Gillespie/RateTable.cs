@@ -1,0 +1,95 @@
+namespace Orleans.Sim.Simulation.Engines.Gillespie;
+
+/// <summary>An event that can happen at this point. Its rate is a positive coefficient times a product that depends on the state.</summary>
+internal sealed record LiveEvent(ModelEvent Event, double Coefficient, bool MayBeNegative);
+
+/// <summary>
+/// A point's rates and their running sums, as one tape over the species. The scalar engine interprets it and the vector
+/// engine compiles it, so both round alike.
+/// </summary>
+internal sealed class RateTable
+{
+    /// <summary>Shared factors can make a short expression a very long product; past this many they stay as written.</summary>
+    private const int MostFactors = 16;
+
+    public RateTable(Point point)
+    {
+        var graph = new Graph();
+        Term[] species = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Sizes))];
+        var (bindings, model) = (point.Bind(species), point.Setup.Model);
+        List<Term> outputs = [];
+        Term sum = 0;
+        foreach (var each in EventOrder.Of(model))
+        {
+            var (coefficient, product) = Guarded(bindings.Evaluate(each.Rate), each, species, model.ReadsNegativeRatesAsZero);
+            if (product.Is(0))
+                continue;
+
+            // Starting from +0 keeps the total from ever being -0, which would make time run backwards.
+            sum = coefficient == 1 && Events.Count > 0 ? product + sum : Term.Fma(coefficient, product, sum);
+            Events.Add(new(each, coefficient, !product.Bounds.IsNeverNegative && !model.ReadsNegativeRatesAsZero));
+            outputs.AddRange([product, sum]);
+        }
+
+        MayOverflow = !sum.Bounds.IsFinite;
+        Tape = graph.Finish(species.Length, [.. outputs, sum]);
+    }
+
+    /// <summary>The sizes that a running replicate can have.</summary>
+    public static Bounds Sizes => new(0, Limits.Individuals);
+
+    public List<LiveEvent> Events { get; } = [];
+
+    /// <summary>Its outputs are each event's product and running sum in turn, then the total.</summary>
+    public Tape Tape { get; }
+
+    public bool MayOverflow { get; }
+
+    public static int ProductOutput(int index) => 2 * index;
+
+    public static int SumOutput(int index) => (2 * index) + 1;
+
+    private static (double Coefficient, Term Product) Guarded(Term rate, ModelEvent each, Term[] species, bool clampsNegatives)
+    {
+        List<Term> factors = [];
+        var coefficient = Factorise(rate, factors, MostFactors);
+        var product = factors.OrderBy(factor => factor.Id).Aggregate((Term)1, (all, factor) => all * factor);
+        if (coefficient == 0 || !double.IsFinite(coefficient))
+            (coefficient, product) = (1, rate);
+        else if (coefficient < 0)
+            (coefficient, product) = (-coefficient, -product);
+
+        // A rate that is a finite multiple of a species is already 0 when that species is.
+        var isFinite = product.Bounds.IsFinite;
+        if (clampsNegatives && !product.Bounds.IsNeverNegative)
+            product = Term.Select(Term.Less(product, 0), 0, product);
+        foreach (var (needed, count) in each.Needs)
+        {
+            if (!(count == 1 && isFinite && factors.Any(factor => factor.IsSameAs(species[needed]))))
+                product = Term.Select(Term.Less(species[needed], count), 0, product);
+        }
+
+        return (coefficient, product);
+    }
+
+    /// <summary>
+    /// Gathers the constants of a product. Sums are left alone: turning 1 - N / K into 1 - N * (1 / K) would
+    /// leave a tiny rate of either sign at N = K, where there must be none.
+    /// </summary>
+    private static double Factorise(Term term, List<Term> factors, int room)
+    {
+        var (a, b, _) = term.Operands;
+        switch (term.Op)
+        {
+            case Op.Constant:
+                return term.Value;
+            case Op.Multiply when room > factors.Count:
+                return Factorise(a, factors, room - 1) * Factorise(b, factors, room - 1);
+            case Op.Divide when room > factors.Count && b.IsConstant:
+                return Factorise(a, factors, room - 1) / b.Value;
+            default:
+                factors.Add(term);
+                return 1;
+        }
+    }
+}

@@ -1,0 +1,151 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Engines.Gillespie;
+
+/// <summary>
+/// Runs one replicate in each lane. The kernel steps them all; this attends to the few that it flags, and gives a finished
+/// lane the next replicate at once. Near the end of a range the lanes close up, so that empty bundles cost nothing.
+/// </summary>
+internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Referee referee, ScalarGillespie scalar) : IDisposable
+{
+    private const long StepsBetweenChecks = 1 << 11;
+
+    private readonly LaneBlock block = new(kernel.Compiled, kernel.Uniforms);
+    private readonly StreamKey key = point.StreamKey();
+    private readonly double[] start = point.Start;
+    private readonly int watchedCount = point.Setup.Watch.Length;
+    private readonly long maxEvents = point.Setup.MaxEvents;
+    private readonly int timeSlot = kernel.TimeSlot;
+
+    /// <summary>Every step is one event in every lane, so a lane's count is the steps since it began.</summary>
+    private readonly long[] begunAt = new long[LaneBlock.Lanes];
+    private long steps;
+    private int liveLanes;
+    private long nextReplicate;
+    private long endReplicate;
+    private Failure? failure;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public RangeResult Run(long from, long to, Budget budget)
+    {
+        (nextReplicate, endReplicate) = (from, to);
+        while (liveLanes < LaneBlock.Lanes && nextReplicate < endReplicate)
+            Begin(liveLanes++);
+
+        while (liveLanes > 0)
+        {
+            // Stop for a check no later than the step at which the oldest lane would pass max_events.
+            var checkAt = Math.Min(steps + StepsBetweenChecks, OldestBeginning() + maxEvents + 1);
+            while (liveLanes > 0 && ++steps < checkAt)
+            {
+                if (block.Step(liveLanes) is var flagged and not 0)
+                    Attend(flagged, budget);
+            }
+
+            if (liveLanes > 0)
+                Attend(block.Step(liveLanes) | (ulong.MaxValue >> (LaneBlock.Lanes - liveLanes)), budget);
+            if (budget.IsSpent())
+                endReplicate = nextReplicate;
+        }
+
+        return failure is null ? referee.Summary : failure;
+    }
+
+    public void Dispose() => block.Dispose();
+
+    /// <summary>From the highest lane down, so that a lane which moves into a gap has had its turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Attend(ulong flagged, Budget budget)
+    {
+        do
+        {
+            var lane = BitOperations.Log2(flagged);
+            flagged ^= 1UL << lane;
+            if (!HasEnded(lane, budget))
+                Rearm(lane);
+            else if (nextReplicate < endReplicate)
+                Begin(lane);
+            else
+                Retire(lane);
+        }
+        while (flagged != 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasEnded(int lane, Budget budget)
+    {
+        var before = block.Before(lane);
+        var after = block.After(lane);
+        var (time, events) = (after[timeSlot], steps - begunAt[lane]);
+        if ((double.IsNaN(time) || events > maxEvents || failure is not null) && IsSettledByScalar(lane, budget))
+            return true;
+
+        var isOver = referee.PassTo(lane, time, before);
+        if (!isOver && !referee.Review(lane, time, before, after))
+            return false;
+        referee.End(isOver ? events - 1 : events);
+        return true;
+    }
+
+    /// <summary>The scalar engine repeats a doubtful step, to word the failure or find that time ran out first.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool IsSettledByScalar(int lane, Budget budget)
+    {
+        if (referee.ReplicateIn(lane) > failure?.Replicate)
+            return true;
+        var events = steps - begunAt[lane];
+        if (!double.IsNaN(block.After(lane)[timeSlot]) && events <= maxEvents)
+            return false;
+        var before = block.Before(lane);
+        var random = RandomStream.Load(before, kernel.RandomSlot);
+        if (scalar.Resume(lane, before, before[timeSlot], random, events - 1, budget) is { } found)
+            (failure, endReplicate) = (found, nextReplicate);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Begin(int lane)
+    {
+        var state = block.After(lane);
+        for (var species = 0; species < start.Length; species++)
+            state[species] = start[species];
+        state[timeSlot] = 0;
+        key.For(nextReplicate).Store(state, timeSlot + 1);
+        begunAt[lane] = steps;
+        referee.Begin(lane, nextReplicate++);
+        var held = block.Held(lane);
+        held[GillespieKernel.HorizonSlot] = referee.Horizon(lane);
+        for (var w = 0; w < watchedCount; w++)
+            held[GillespieKernel.FirstFloorSlot + w] = referee.ExtinctAt;
+    }
+
+    /// <summary>A second fall to zero changes nothing, so it needs no attention. One to a higher threshold still does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Rearm(int lane)
+    {
+        var held = block.Held(lane);
+        held[GillespieKernel.HorizonSlot] = referee.Horizon(lane);
+        for (var w = 0; w < watchedCount; w++)
+        {
+            if (referee.IsExtinct(lane, w) && referee.ExtinctAt < 1)
+                held[GillespieKernel.FirstFloorSlot + w] = -1;
+        }
+    }
+
+    private long OldestBeginning()
+    {
+        var oldest = steps;
+        foreach (var step in begunAt.AsSpan(0, liveLanes))
+            oldest = Math.Min(oldest, step);
+        return oldest;
+    }
+
+    private void Retire(int lane)
+    {
+        liveLanes--;
+        block.Move(liveLanes, lane);
+        referee.Move(liveLanes, lane);
+        begunAt[lane] = begunAt[liveLanes];
+    }
+}

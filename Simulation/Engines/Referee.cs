@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Engines;
+
+/// <summary>
+/// Applies a study's rules to running replicates and writes their summary: what is extinct, what is recorded, when to stop.
+/// Scalar and vector engines share it, so they differ only in how they step.
+/// </summary>
+internal sealed class Referee
+{
+    /// <summary>Later times count as never. Only a total rate too small to pick from rightly can reach them.</summary>
+    private const double Never = 1e280;
+
+    private readonly int[] watch;
+    private readonly int speciesCount;
+    private readonly int stopAfter;
+    private readonly int keptPaths;
+    private readonly double[] times;
+    private readonly double until;
+    private readonly double[] safeRegisters;
+    private readonly Progress[] lanes;
+    private readonly bool[] isExtinct;
+
+    public Referee(Point point, int laneCount, Bounds sizes)
+    {
+        var setup = point.Setup;
+        (watch, speciesCount, times, until) = (setup.Watch, setup.SpeciesCount, point.RecordedTimes(), Math.Min(point.Until, Never));
+        stopAfter = setup.Stop switch { StopRule.First => 1, StopRule.All => watch.Length, _ => int.MaxValue };
+        keptPaths = setup.Record?.Trajectories ?? 0;
+        ExtinctAt = point.ExtinctAt ?? 0;
+        Summary = new(speciesCount, watch.Length, times.Length);
+        (lanes, isExtinct) = (new Progress[laneCount], new bool[laneCount * watch.Length]);
+        if (setup.SafeWhen is { } condition)
+        {
+            var graph = new Graph();
+            var bindings = point.Bind([.. Enumerable.Range(0, speciesCount).Select(slot => graph.Input(slot, sizes))]);
+            SafeWhen = graph.Finish(speciesCount, [bindings.Evaluate(condition).IsTrue()]);
+        }
+
+        safeRegisters = SafeWhen?.NewRegisters() ?? [];
+        StartsSafe = IsSafe(point.Start);
+    }
+
+    public SampleSummary Summary { get; }
+
+    public double ExtinctAt { get; }
+
+    /// <summary>From the species to a mask of whether the replicate may end.</summary>
+    public Tape? SafeWhen { get; }
+
+    public bool StartsSafe { get; }
+
+    public long ReplicateIn(int lane) => lanes[lane].Replicate;
+
+    public bool IsExtinct(int lane, int watched) => isExtinct[(lane * watch.Length) + watched];
+
+    /// <summary>The time past which this lane must call <see cref="PassTo"/>.</summary>
+    public double Horizon(int lane) => lanes[lane].NextRecord < times.Length ? times[lanes[lane].NextRecord] : until;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Begin(int lane, long replicate)
+    {
+        lanes[lane] = new() { Replicate = replicate };
+        for (var w = 0; w < watch.Length; w++)
+            isExtinct[(lane * watch.Length) + w] = false;
+        if (replicate < keptPaths)
+            Summary.Paths[replicate] = new double[Summary.Sizes.Length];
+    }
+
+    /// <summary>Records a state that lasts until just before <paramref name="time"/>. True if that is past the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassTo(int lane, double time, LaneView state)
+    {
+        ref var progress = ref lanes[lane];
+        while (progress.NextRecord < times.Length && times[progress.NextRecord] < time)
+            Record(progress.Replicate, progress.NextRecord++, state);
+        return time > until;
+    }
+
+    /// <summary>Judges a step, and sets what fell to zero. True if the replicate stops here.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Review(int lane, double time, LaneView before, LaneView after)
+    {
+        // Which species fell cannot be predicted, so it is found with arithmetic rather than branches.
+        var (fallen, which) = (0, 0);
+        for (var w = 0; w < watch.Length; w++)
+        {
+            var fell = Unsafe.BitCast<bool, byte>(Fell(before[watch[w]], after[watch[w]]));
+            (fallen, which) = (fallen + fell, which + (w * fell));
+        }
+
+        if (fallen == 1)
+            Fall(lane, which, time, after, isAlone: true);
+        else if (fallen > 1)
+            FallTogether(lane, time, before, after);
+        return lanes[lane].Extinctions >= stopAfter || (SafeWhen is not null && IsSafe(after));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void End(long events) => Summary.CountReplicate(events);
+
+    public void Move(int from, int to)
+    {
+        lanes[to] = lanes[from];
+        isExtinct.AsSpan(from * watch.Length, watch.Length).CopyTo(isExtinct.AsSpan(to * watch.Length));
+    }
+
+    private bool Fell(double before, double after) => before > ExtinctAt & after <= ExtinctAt;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Fall(int lane, int w, double time, LaneView after, bool isAlone)
+    {
+        after[watch[w]] = 0;
+        ref var wasExtinct = ref isExtinct[(lane * watch.Length) + w];
+        if (wasExtinct)
+            return;
+        wasExtinct = true;
+        ref var progress = ref lanes[lane];
+        (progress.Extinctions++ == 0 && isAlone ? Summary.First : Summary.Later)[w].Add(time);
+        if (progress.NextRecord < times.Length)
+            Summary.Falls[(progress.NextRecord * watch.Length) + w]++;
+    }
+
+    private void FallTogether(int lane, double time, LaneView before, LaneView after)
+    {
+        if (lanes[lane].Extinctions == 0)
+            Summary.Tie.Add(time);
+        for (var w = 0; w < watch.Length; w++)
+        {
+            if (Fell(before[watch[w]], after[watch[w]]))
+                Fall(lane, w, time, after, isAlone: false);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Record(long replicate, int time, LaneView state)
+    {
+        var sizes = Summary.Sizes.AsSpan(time * speciesCount, speciesCount);
+        for (var species = 0; species < sizes.Length; species++)
+            sizes[species].Add(state[species]);
+        for (var species = 0; replicate < keptPaths && species < speciesCount; species++)
+            Summary.Paths[replicate][(time * speciesCount) + species] = state[species];
+    }
+
+    private bool IsSafe(LaneView state)
+    {
+        if (SafeWhen is null)
+            return false;
+        for (var species = 0; species < speciesCount; species++)
+            safeRegisters[species] = state[species];
+        SafeWhen.Run(safeRegisters);
+        return new Real(safeRegisters[SafeWhen.Outputs[0]]).Bits != 0;
+    }
+
+    private struct Progress
+    {
+        public long Replicate;
+        public int Extinctions;
+        public int NextRecord;
+    }
+}

@@ -1,0 +1,73 @@
+namespace Orleans.Sim.Simulation.Expressions;
+
+internal enum TokenKind
+{
+    Number,
+    Name,
+    Symbol,
+    End,
+}
+
+internal readonly record struct Token(TokenKind Kind, string Text, int Start)
+{
+    public int End => Start + Text.Length;
+
+    public bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
+
+    public override string ToString() => Kind == TokenKind.End ? "the end" : Prose.Quote(Text);
+}
+
+/// <summary>Splits a stretch of text into tokens. Whatever is not a number or a name is a symbol, for the parser to judge.</summary>
+internal static class Lexer
+{
+    public static List<Token> Split(string text, int start, int end)
+    {
+        List<Token> tokens = [];
+        for (var at = start; at < end;)
+        {
+            if (char.IsWhiteSpace(text[at]))
+            {
+                at++;
+                continue;
+            }
+
+            var (kind, length) = Measure(text.AsSpan(at, end - at));
+
+            // An en dash is how a word processor prints a minus sign.
+            tokens.Add(new(kind, text[at] == '–' ? "-" : text.Substring(at, length), at));
+            at += length;
+        }
+
+        tokens.Add(new(TokenKind.End, "", tokens.Count > 0 ? tokens[^1].End : start));
+        return tokens;
+    }
+
+    private static (TokenKind Kind, int Length) Measure(ReadOnlySpan<char> text) => text switch
+    {
+        [>= '0' and <= '9', ..] or ['.', >= '0' and <= '9', ..] => (TokenKind.Number, NumberLength(text)),
+        ['.', 'i' or 'I', 'n' or 'N', 'f' or 'F', ..] => (TokenKind.Number, 4),
+        ['*', '*', ..] or ['<' or '>' or '=' or '!', '=', ..] or ['&', '&', ..] or ['|', '|', ..] => (TokenKind.Symbol, 2),
+        _ when NameRules.IsStart(text[0]) => (TokenKind.Name, Skip(text, 1, NameRules.IsPart)),
+        _ => (TokenKind.Symbol, char.IsHighSurrogate(text[0]) && text.Length > 1 ? 2 : 1),
+    };
+
+    private static int NumberLength(ReadOnlySpan<char> text)
+    {
+        var length = Skip(text, 0, char.IsAsciiDigit);
+        if (text[length..] is ['.', ..])
+            length = Skip(text, length + 1, char.IsAsciiDigit);
+        return text[length..] switch
+        {
+            ['e' or 'E', >= '0' and <= '9', ..] => Skip(text, length + 1, char.IsAsciiDigit),
+            ['e' or 'E', '+' or '-', >= '0' and <= '9', ..] => Skip(text, length + 2, char.IsAsciiDigit),
+            _ => length,
+        };
+    }
+
+    private static int Skip(ReadOnlySpan<char> text, int at, Func<char, bool> belongs)
+    {
+        while (at < text.Length && belongs(text[at]))
+            at++;
+        return at;
+    }
+}

@@ -1,0 +1,31 @@
+using System.Globalization;
+
+namespace Orleans.Sim.Simulation.Expressions;
+
+/// <summary>What may name a species, a parameter or an axis.</summary>
+internal static class NameRules
+{
+    public const string Time = "t";
+
+    private static readonly string[] Reserved = [Time, "pi", "inf", "and", "or", "not"];
+
+    public static bool IsStart(char c) => char.IsLetter(c) || c == '_';
+
+    public static bool IsPart(char c) =>
+        IsStart(c) || char.IsDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+
+    /// <summary>R writes Inf. It means infinity unless the study declares that name, as a model of infection may.</summary>
+    public static bool SpellsInfinity(string name) => name.Equals("inf", StringComparison.OrdinalIgnoreCase);
+
+    public static bool Check(YamlText name, Faults faults)
+    {
+        var text = name.Value;
+        if (Reserved.Contains(text))
+            faults.Add(name.Place, $"'{text}' is reserved", $"choose another name; the reserved ones are {Prose.List(Reserved)}");
+        else if (text.Length == 0 || !IsStart(text[0]) || !text.All(IsPart))
+            faults.Add(name.Place, $"{Prose.Quote(text)} cannot be a name", "start with a letter, then use letters, digits and _");
+        else
+            return true;
+        return false;
+    }
+}

@@ -1,0 +1,22 @@
+namespace Orleans.Sim.Simulation;
+
+/// <summary>Sizes past which input is refused. All are listed in docs/study-file.md.</summary>
+internal static class Limits
+{
+    public const int FileBytes = 16 << 20;
+    public const int YamlDepth = 32;
+    public const int YamlNodes = 2_000_000;
+    public const int Brackets = 100;
+    public const int ExpressionDepth = 1_000;
+    public const int Species = 1_000;
+    public const int Events = 100_000;
+    public const long Coefficient = 1_000_000_000;
+    public const long Points = 100_000_000;
+    public const long Replicates = 1_000_000_000_000;
+    public const long MaxEvents = 1_000_000_000_000_000;
+    public const int SeriesRows = 250_000;
+    public const int TrajectoryRows = 2_000_000;
+
+    /// <summary>2^53: past it a double no longer holds every whole number.</summary>
+    public const double Individuals = 9007199254740992;
+}

@@ -1,0 +1,63 @@
+namespace Orleans.Sim.Simulation.Models;
+
+/// <summary>Parses <c>left -> right @ rate</c>.</summary>
+internal static class EventParser
+{
+    private const string Form = "write left -> right @ rate, as in N -> 2 N @ r * N, with 0 for nothing";
+
+    public static ModelEvent? Parse(string name, YamlText text, SpeciesNames species, Faults faults)
+    {
+        var placeOf = text.Places();
+        var at = text.Value.IndexOf('@');
+        var arrow = text.Value.IndexOf("->", 0, at < 0 ? text.Value.Length : at, StringComparison.Ordinal);
+        if (arrow < 0 || at < 0)
+        {
+            var (place, missing) = arrow < 0 ? (text.Place, "'->'") : (placeOf(text.Value.Length), "'@' and rate");
+            faults.Add(place, $"the event {Prose.Quote(name)} has no {missing}", Form);
+            faults.HidesNames = true;
+            return null;
+        }
+
+        var left = ParseSide(Lexer.Split(text.Value, 0, arrow), placeOf, species, faults);
+        var changes = ParseSide(Lexer.Split(text.Value, arrow + 2, at), placeOf, species, faults);
+        foreach (var (position, count) in left)
+            changes[position] = changes.GetValueOrDefault(position) - count;
+        return ExprParser.Parse(text, faults, at + 1) is { } rate ? new(name, Amounts(left), Amounts(changes), rate) : null;
+    }
+
+    public static Amount[] Amounts(SortedDictionary<int, long> counts) =>
+        [.. counts.Where(each => each.Value != 0).Select(each => new Amount(each.Key, each.Value))];
+
+    private static SortedDictionary<int, long> ParseSide(List<Token> tokens, Func<int, Place> placeOf, SpeciesNames species, Faults faults)
+    {
+        SortedDictionary<int, long> side = [];
+        if (tokens is [{ Text: "0" or "∅" }, _])
+            return side;
+
+        for (var i = 0; ; i += 2)
+        {
+            Int128 count = 1;
+            if (tokens[i] is { Kind: TokenKind.Number } number)
+            {
+                if (!Numbers.TryParseWhole(number.Text, out count) || count < 1 || count > Limits.Coefficient)
+                    return Refuse(number, $"{number} cannot be a coefficient", $"give a whole number from 1 to {Limits.Coefficient:N0}");
+                i += tokens[i + 1].Is("*") ? 2 : 1;
+            }
+
+            if (tokens[i].Kind != TokenKind.Name)
+                return Refuse(tokens[i], $"expected a species, but found {(tokens[i].Kind == TokenKind.End ? "nothing" : tokens[i])}", Form);
+            if (species.Find(tokens[i].Text, placeOf(tokens[i].Start)) is { } position)
+                side[position] = side.GetValueOrDefault(position) + (long)count;
+            if (tokens[i + 1].Kind == TokenKind.End)
+                return side;
+            if (!tokens[i + 1].Is("+"))
+                return Refuse(tokens[i + 1], $"expected '+', but found {tokens[i + 1]}", Form);
+        }
+
+        SortedDictionary<int, long> Refuse(Token token, string message, string hint)
+        {
+            faults.Add(placeOf(token.Start), message, hint);
+            return side;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+namespace Orleans.Sim.Simulation.Models;
+
+/// <summary>A name with the expression that gives its value.</summary>
+internal sealed record Formula(string Name, Place Place, Expr Value);
+
+/// <summary>A number of individuals of the species at this position in the model.</summary>
+internal readonly record struct Amount(int Species, long Count);
+
+/// <summary>An event needs <paramref name="Needs"/> to happen, and adds <paramref name="Changes"/>. Both are in species order.</summary>
+internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IReadOnlyList<Amount> Changes, Expr Rate);
+
+/// <summary>A model as written. Its names are checked by the study, which may add to them.</summary>
+internal sealed record Model
+{
+    public string Description { get; init; } = "";
+
+    /// <summary>Each species with its starting size.</summary>
+    public required IReadOnlyList<Formula> Species { get; init; }
+
+    public required IReadOnlyList<Formula> Parameters { get; init; }
+
+    public IReadOnlyList<Formula> Definitions { get; init; } = [];
+
+    public IReadOnlyList<ModelEvent> Events { get; init; } = [];
+
+    public bool ReadsNegativeRatesAsZero { get; init; }
+
+    public IReadOnlyList<int>? Watch { get; init; }
+
+    public IReadOnlyList<Formula> Indices { get; init; } = [];
+
+    /// <summary>For some species, the condition under which theory expects it to die out first.</summary>
+    public IReadOnlyList<Formula> PredictedLoser { get; init; } = [];
+
+    /// <summary>The expressions that move the state.</summary>
+    public IEnumerable<Expr> Dynamics => Events.Select(each => each.Rate);
+}

@@ -1,0 +1,219 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Statistics;
+
+/// <summary>The mean, standard deviation and 5%, 50% and 95% quantiles of a quantity. NaN stands for "does not apply".</summary>
+internal readonly record struct Spread(double Mean, double Sd, double Q05, double Q50, double Q95)
+{
+    public static Spread None => new(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+
+    public static Spread Exactly(double value) => new(value, 0, value, value, value);
+}
+
+/// <summary>
+/// A sample of finite numbers that are not negative, held as integers so that no order of adding or merging changes a bit.
+/// Each power of two has exact sums and 64 bins, whose middles are within 0.8% of all that they hold.
+/// </summary>
+internal sealed class Distribution
+{
+    private const int FractionBits = 52, BinBits = 6, BinsPerOctave = 1 << BinBits;
+
+    private Octave?[] octaves = [];
+    private int firstExponent;
+    private long zeros;
+
+    // The bits of numbers that are not negative sort as the numbers do.
+    private long leastBits = long.MaxValue;
+    private long greatestBits;
+
+    public long Count { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double value)
+    {
+        var bits = BitConverter.DoubleToInt64Bits(value) & long.MaxValue;
+        var exponent = (int)(bits >> FractionBits);
+        Count++;
+        leastBits = Math.Min(leastBits, bits);
+        greatestBits = Math.Max(greatestBits, bits);
+        if (exponent == 0)
+        {
+            zeros++;
+            return;
+        }
+
+        var slot = exponent - firstExponent;
+        var octave = ((uint)slot < (uint)octaves.Length ? octaves[slot] : null) ?? OctaveOf(exponent);
+        var significand = ((ulong)bits & ((1UL << FractionBits) - 1)) | (1UL << FractionBits);
+        octave.Bins[(int)(bits >> (FractionBits - BinBits)) & (BinsPerOctave - 1)]++;
+        octave.Sum += significand;
+        octave.SquaresHigh += Math.BigMul(significand, significand, out var low);
+        octave.SquaresLow += low;
+    }
+
+    public Distribution Merge(Distribution other)
+    {
+        Count += other.Count;
+        zeros += other.zeros;
+        leastBits = Math.Min(leastBits, other.leastBits);
+        greatestBits = Math.Max(greatestBits, other.greatestBits);
+        foreach (var (exponent, theirs) in other.Octaves())
+        {
+            var ours = OctaveOf(exponent);
+            ours.Sum += theirs.Sum;
+            ours.SquaresHigh += theirs.SquaresHigh;
+            ours.SquaresLow += theirs.SquaresLow;
+            for (var bin = 0; bin < BinsPerOctave; bin++)
+                ours.Bins[bin] += theirs.Bins[bin];
+        }
+
+        return this;
+    }
+
+    /// <summary>With <paramref name="isWhole"/> the quantiles are whole numbers too, and exact below 128.</summary>
+    public Spread Describe(bool isWhole = false)
+    {
+        if (Count == 0)
+            return Spread.None;
+
+        BigInteger sum = 0, squares = 0;
+        foreach (var (exponent, octave) in Octaves())
+        {
+            sum += (BigInteger)octave.Sum << (exponent - firstExponent);
+            squares += (((BigInteger)octave.SquaresHigh << 64) + octave.SquaresLow) << (2 * (exponent - firstExponent));
+        }
+
+        var unit = firstExponent - 1023 - FractionBits;
+        var (mean, meanScale) = Divide(sum, Count);
+        var (variance, varianceScale) = Count > 1 ? Divide((squares * Count) - (sum * sum), (BigInteger)Count * (Count - 1)) : (double.NaN, 0);
+        return new(
+            Math.ScaleB(mean, meanScale + unit),
+            Math.ScaleB(Math.Sqrt(variance), (varianceScale / 2) + unit),
+            Quantile(5, isWhole),
+            Quantile(50, isWhole),
+            Quantile(95, isWhole));
+    }
+
+    /// <summary>The least value that <paramref name="percent"/> percent of the sample are at or below.</summary>
+    public double Quantile(int percent, bool isWhole = false)
+    {
+        var rank = ((Count * percent) + 99) / 100;
+        foreach (var (low, high, count) in Bins())
+        {
+            if ((rank -= count) <= 0)
+                return Clamp(!isWhole ? (low + high) / 2 : high - low <= 1 ? low : Math.Floor((low + high) / 2));
+        }
+
+        return double.NaN;
+    }
+
+    /// <summary>The bins that hold something, in order. Each includes its low end.</summary>
+    public IEnumerable<(double Low, double High, long Count)> Bins()
+    {
+        if (zeros > 0)
+            yield return (0, 0, zeros);
+        foreach (var (exponent, octave) in Octaves())
+        {
+            for (var bin = 0; bin < BinsPerOctave; bin++)
+            {
+                if (octave.Bins[bin] > 0)
+                    yield return (Edge(exponent, bin), Edge(exponent, bin + 1), octave.Bins[bin]);
+            }
+        }
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteCount(Count);
+        if (Count == 0)
+            return;
+        writer.WriteCount(zeros);
+        writer.Write(leastBits);
+        writer.Write(greatestBits);
+        writer.WriteCount(octaves.Count(octave => octave is not null));
+        foreach (var (exponent, octave) in Octaves())
+        {
+            writer.WriteCount(exponent);
+            writer.WriteWide(octave.Sum);
+            writer.WriteWide(octave.SquaresHigh);
+            writer.WriteWide(octave.SquaresLow);
+            ulong occupied = 0;
+            for (var bin = 0; bin < BinsPerOctave; bin++)
+                occupied |= octave.Bins[bin] > 0 ? 1UL << bin : 0;
+            writer.Write(occupied);
+            for (; occupied != 0; occupied &= occupied - 1)
+                writer.WriteCount(octave.Bins[BitOperations.TrailingZeroCount(occupied)]);
+        }
+    }
+
+    public static Distribution Read(BinaryReader reader)
+    {
+        var read = new Distribution { Count = reader.ReadCount() };
+        if (read.Count == 0)
+            return read;
+        (read.zeros, read.leastBits, read.greatestBits) = (reader.ReadCount(), reader.ReadInt64(), reader.ReadInt64());
+        for (var left = reader.ReadCount(); left > 0; left--)
+        {
+            var octave = read.OctaveOf((int)reader.ReadCount() & 0x7FF);
+            (octave.Sum, octave.SquaresHigh, octave.SquaresLow) = (reader.ReadWide(), reader.ReadWide(), reader.ReadWide());
+            for (var occupied = reader.ReadUInt64(); occupied != 0; occupied &= occupied - 1)
+                octave.Bins[BitOperations.TrailingZeroCount(occupied)] = reader.ReadCount();
+        }
+
+        return read;
+    }
+
+    /// <summary>The correctly rounded quotient, as a double times an even power of two, so that neither it nor its root overflows.</summary>
+    private static (double Value, int Scale) Divide(BigInteger top, BigInteger bottom)
+    {
+        var scale = ((int)(top.GetBitLength() - bottom.GetBitLength()) - 60) & ~1;
+        var quotient = scale < 0 ? BigInteger.DivRem(top << -scale, bottom) : BigInteger.DivRem(top, bottom << scale);
+        return ((long)quotient.Quotient | (quotient.Remainder.IsZero ? 0L : 1L), scale);
+    }
+
+    private static double Edge(int exponent, int bin) => Math.ScaleB(BinsPerOctave + bin, exponent - 1023 - BinBits);
+
+    private double Clamp(double value) =>
+        Math.Clamp(value, BitConverter.Int64BitsToDouble(leastBits), BitConverter.Int64BitsToDouble(greatestBits));
+
+    private IEnumerable<(int Exponent, Octave Octave)> Octaves()
+    {
+        for (var slot = 0; slot < octaves.Length; slot++)
+        {
+            if (octaves[slot] is { } octave)
+                yield return (firstExponent + slot, octave);
+        }
+    }
+
+    private Octave OctaveOf(int exponent)
+    {
+        if (octaves.Length == 0)
+            firstExponent = exponent;
+        var first = Math.Min(firstExponent, exponent);
+        var length = Math.Max(firstExponent + octaves.Length, exponent + 1) - first;
+        if (length > octaves.Length)
+        {
+            var wider = new Octave?[length];
+            octaves.CopyTo(wider, firstExponent - first);
+            (octaves, firstExponent) = (wider, first);
+        }
+
+        return octaves[exponent - firstExponent] ??= new();
+    }
+
+    /// <summary>The values that share an exponent. The halves of each square are summed apart, so no carry is lost.</summary>
+    private sealed class Octave
+    {
+        public UInt128 Sum;
+        public UInt128 SquaresHigh;
+        public UInt128 SquaresLow;
+        public BinCounts Bins;
+    }
+
+    [InlineArray(BinsPerOctave)]
+    private struct BinCounts
+    {
+        private long first;
+    }
+}

@@ -1,0 +1,40 @@
+namespace Orleans.Sim.Simulation.Statistics;
+
+/// <summary>What an engine found for a range of replicates. Summaries of disjoint ranges merge exactly.</summary>
+internal abstract class Summary
+{
+    /// <summary>The first byte of a stored summary. A changed layout takes a new value, and the old ones stay readable.</summary>
+    protected enum Layout : byte
+    {
+        Sample = 1,
+    }
+
+    public abstract long Replicates { get; }
+
+    public abstract long Events { get; }
+
+    public static Summary FromBytes(byte[] bytes) => Binary.Read<Summary>(bytes, reader => (Layout)reader.ReadByte() switch
+    {
+        Layout.Sample => SampleSummary.Read(reader),
+        var other => throw new InvalidDataException($"a summary has the unknown layout {other}"),
+    });
+
+    /// <summary>The stored form of the union of disjoint ranges.</summary>
+    public static byte[] Merge(IReadOnlyList<byte[]> parts) =>
+        parts.Count == 1 ? parts[0] : parts.Select(FromBytes).Aggregate((sum, part) => sum.Merge(part)).ToBytes();
+
+    public byte[] ToBytes() => Binary.Write(Write);
+
+    /// <summary>Adds a summary of other replicates of the same point to this one, and gives this one.</summary>
+    public abstract Summary Merge(Summary other);
+
+    public abstract IReadOnlyList<Outcome> Outcomes(StudyPoint point);
+
+    /// <summary>For each recorded time, each species in turn.</summary>
+    public abstract IEnumerable<SeriesValue> Series(Point point);
+
+    /// <summary>The kept replicates, each with its values in the order of <see cref="Series"/>.</summary>
+    public abstract IEnumerable<KeyValuePair<long, double[]>> Trajectories();
+
+    protected abstract void Write(BinaryWriter writer);
+}

@@ -1,0 +1,32 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>A name that a study varies. Its value at each level of its factor is worked out on demand.</summary>
+internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt, bool IsLogarithmic = false);
+
+/// <summary>Axes that change together. A swept axis is a factor by itself.</summary>
+internal sealed record Factor(long Levels, IReadOnlyList<Axis> Axes);
+
+/// <summary>Every combination of the factors' levels. The first factor changes slowest.</summary>
+internal sealed class Design(IReadOnlyList<Factor> factors)
+{
+    public IReadOnlyList<Factor> Factors => factors;
+
+    public IReadOnlyList<Axis> Axes { get; } = [.. factors.SelectMany(factor => factor.Axes)];
+
+    /// <summary>Saturates, so that a sweep far past the limit is still refused.</summary>
+    public long Count { get; } = long.CreateSaturating(factors.Aggregate(1.0, (count, factor) => count * factor.Levels));
+
+    public double[] Coordinates(long point)
+    {
+        var values = new double[Axes.Count];
+        var next = values.Length;
+        for (var f = factors.Count - 1; f >= 0; f--)
+        {
+            (point, var level) = Math.DivRem(point, factors[f].Levels);
+            for (var a = factors[f].Axes.Count - 1; a >= 0; a--)
+                values[--next] = factors[f].Axes[a].ValueAt(level);
+        }
+
+        return values;
+    }
+}

@@ -1,0 +1,57 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>All that an engine needs. It knows nothing of axes, so the same point in two studies is one point.</summary>
+/// <param name="Setup">The model and the rules.</param>
+/// <param name="Parameters">The value of each of the setup's parameters.</param>
+/// <param name="Start">Each species' starting size.</param>
+/// <param name="Until">The end time, which may be infinite.</param>
+/// <param name="ExtinctAt">The size at or below which a watched species is extinct, if the study gives one.</param>
+internal sealed record Point(Setup Setup, double[] Parameters, double[] Start, double Until, double? ExtinctAt)
+{
+    /// <summary>Names the point in a store. It covers everything that the summary depends on, but for the number of replicates.</summary>
+    public string Key() => Convert.ToHexStringLower(
+        Hash([.. Setup.DynamicsDigest, .. Setup.RulesDigest], [.. Parameters, .. Start, Until, ExtinctAt ?? -1]).AsSpan(0, 20));
+
+    /// <summary>Seeds the replicates. It leaves out the rules, so that a longer or a recorded run follows the same paths.</summary>
+    public StreamKey StreamKey()
+    {
+        var hash = Hash(Setup.DynamicsDigest, [.. Parameters.AsSpan(0, Setup.DynamicParameterCount), .. Start]);
+        return new(BinaryPrimitives.ReadUInt64LittleEndian(hash), BinaryPrimitives.ReadUInt64LittleEndian(hash.AsSpan(8)));
+    }
+
+    /// <summary>The model's names at this point, with these terms for the species.</summary>
+    public Bindings Bind(IReadOnlyList<Term> species)
+    {
+        var bindings = new Bindings();
+        for (var i = 0; i < Parameters.Length; i++)
+            bindings[Setup.Parameters[i]] = Parameters[i];
+        for (var i = 0; i < species.Count; i++)
+            bindings[Setup.Model.Species[i].Name] = species[i];
+        foreach (var definition in Setup.Definitions)
+            bindings[definition.Name] = bindings.Evaluate(definition.Value);
+        return bindings;
+    }
+
+    public double[] RecordedTimes()
+    {
+        var times = Setup.Record?.Times(Until);
+        return times is null ? [] : [.. Enumerable.Range(0, (int)times.Count).Select(i => times[i])];
+    }
+
+    private static byte[] Hash(ReadOnlySpan<byte> prefix, ReadOnlySpan<double> values)
+    {
+        var bytes = new byte[prefix.Length + (values.Length * sizeof(double))];
+        prefix.CopyTo(bytes);
+        for (var i = 0; i < values.Length; i++)
+        {
+            // The sign of a NaN differs between processors, and that of a zero means nothing.
+            var value = double.IsNaN(values[i]) ? double.NaN : values[i] == 0 ? 0 : values[i];
+            BinaryPrimitives.WriteDoubleLittleEndian(bytes.AsSpan(prefix.Length + (i * sizeof(double))), value);
+        }
+
+        return SHA256.HashData(bytes);
+    }
+}

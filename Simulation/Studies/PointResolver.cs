@@ -1,0 +1,119 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>Works out a point from its coordinates, with the study's expressions compiled once.</summary>
+internal sealed class PointResolver
+{
+    /// <summary>Past this many points, the ones that are checked before a run are spread evenly.</summary>
+    private const long MostChecked = 2_000_000;
+
+    private readonly Setup setup;
+    private readonly Tape tape;
+    private readonly int[] predictable;
+
+    public PointResolver(Setup setup, Scope scope, Design design, Expr until, Expr? extinctAt)
+    {
+        (this.setup, Scope, Until, ExtinctAt) = (setup, scope, until, extinctAt);
+        var (graph, bindings, model) = (new Graph(), new Bindings(), setup.Model);
+        foreach (var (slot, axis) in design.Axes.Index())
+            bindings[axis.Name] = graph.Input(slot);
+        foreach (var declaration in scope.InOrder(scope.All, _ => true).Where(each => each.Value is not null))
+            bindings[declaration.Name] = bindings.Evaluate(declaration.Value!);
+
+        var species = model.Species.Select(each => each.Name).ToList();
+        predictable = [.. model.PredictedLoser.Select(rule => species.IndexOf(rule.Name))];
+        tape = graph.Finish(design.Axes.Count, [
+            .. setup.Parameters.Concat(species).Concat(model.Indices.Select(index => index.Name)).Select(name => bindings[name]),
+            .. model.PredictedLoser.Select(rule => bindings.Evaluate(rule.Value)),
+            bindings.Evaluate(until),
+            extinctAt is null ? 0 : bindings.Evaluate(extinctAt),
+        ]);
+    }
+
+    public Scope Scope { get; }
+
+    public Expr Until { get; }
+
+    public Expr? ExtinctAt { get; }
+
+    public StudyPoint Resolve(double[] coordinates)
+    {
+        var resolved = ResolveUnrounded(coordinates);
+        var start = resolved.Point.Start;
+        for (var i = 0; i < start.Length && setup.Engine.CountsIndividuals; i++)
+            start[i] = Round(start[i]);
+        return resolved;
+    }
+
+    /// <summary>Reports values that no run could start from, each once, at the first point that has it.</summary>
+    public void Check(Design design, Place? record, Faults faults)
+    {
+        HashSet<Place> reported = [];
+        var (hasWarned, checkedUntil) = (false, double.NaN);
+        var count = Math.Min(design.Count, Math.Max(2, MostChecked / (1 + (tape.Outputs.Length / 64))));
+        for (long i = 0; i < count; i++)
+        {
+            var coordinates = design.Coordinates(count == 1 ? 0 : i * (design.Count - 1) / (count - 1));
+            var point = ResolveUnrounded(coordinates).Point;
+            for (var species = 0; species < point.Start.Length; species++)
+            {
+                var size = point.Start[species];
+                var isLegal = size is >= 0 and < Limits.Individuals;
+                if (isLegal && (hasWarned || !setup.Engine.CountsIndividuals || Math.Abs(Round(size) - size) <= 1e-9))
+                    continue;
+                var (name, declared, _, value) = Scope.Find(setup.Model.Species[species].Name)!;
+                var starts = $"'{name}' starts at {Numbers.Exact(size)}";
+                if (!isLegal)
+                    Report(value?.Place ?? declared, starts, "a starting size must be at least 0 and below 2^53: set it under 'initial'");
+                else
+                    faults.Warn(value?.Place ?? declared, $"{starts}{Where()}, and is rounded to {Round(size)}", "this engine counts whole individuals");
+                hasWarned |= isLegal;
+            }
+
+            if (!(point.Until > 0))
+                Report(Until.Place, $"'until' is {Numbers.Exact(point.Until)}", "give a time above 0, or inf");
+            else if (record is { } place && point.Until != checkedUntil && RecordingFault(point.Until) is var (message, hint))
+                Report(place, message, hint);
+            if (point.ExtinctAt is { } at && !(at >= 0 && double.IsFinite(at)))
+                Report(ExtinctAt!.Place, $"'at' is {Numbers.Exact(at)}", "give a finite size of 0 or more");
+            checkedUntil = point.Until;
+
+            string Where() => design.Axes.Count == 0
+                ? ""
+                : $" where {Prose.List(design.Axes.Zip(coordinates, (axis, value) => $"{axis.Name} = {Numbers.Exact(value)}"))}";
+
+            void Report(Place place, string message, string hint)
+            {
+                if (reported.Add(place))
+                    faults.Add(place, message + Where(), hint);
+            }
+        }
+    }
+
+    private static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);
+
+    private (string Message, string Hint)? RecordingFault(double until)
+    {
+        if (double.IsInfinity(until))
+            return ("'record' needs an end time, and 'until' is inf", "give 'until' a finite value");
+        var rows = (double)setup.Record!.Times(until).Count * setup.SpeciesCount;
+        if (rows > Limits.SeriesRows)
+            return ($"this records {rows:N0} rows of series for a point", $"the limit is {Limits.SeriesRows:N0}: raise 'every'");
+        return rows * setup.Record.Trajectories > Limits.TrajectoryRows
+            ? ($"this records {rows * setup.Record.Trajectories:N0} rows of trajectories for a point",
+                $"the limit is {Limits.TrajectoryRows:N0}: raise 'every', or keep fewer trajectories")
+            : null;
+    }
+
+    private StudyPoint ResolveUnrounded(double[] coordinates)
+    {
+        var values = tape.Evaluate(coordinates);
+        var starts = setup.Parameters.Count;
+        var indices = starts + setup.SpeciesCount;
+        var rules = indices + setup.Model.Indices.Count;
+        return new(
+            coordinates,
+            new(setup, values[..starts], values[starts..indices], values[^2], ExtinctAt is null ? null : values[^1]),
+            values[indices..rules],
+            [.. predictable.Where((_, rule) => values[rules + rule] is < 0 or > 0)]);
+    }
+}

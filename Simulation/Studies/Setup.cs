@@ -1,0 +1,93 @@
+using System.Security.Cryptography;
+
+namespace Orleans.Sim.Simulation.Studies;
+
+internal enum StopRule
+{
+    First,
+    All,
+    Never,
+}
+
+/// <summary>The spacing of the recorded times, and how many replicates are kept whole.</summary>
+internal sealed record Recording(double Every, int Trajectories)
+{
+    public DecimalSteps Times(double until) => DecimalSteps.ByStep(0, until, Every);
+}
+
+/// <summary>What all the points of a study have in common.</summary>
+internal sealed class Setup
+{
+    private byte[]? dynamicsDigest;
+    private byte[]? rulesDigest;
+
+    public required Model Model { get; init; }
+
+    public required Engine Engine { get; init; }
+
+    public required ulong Seed { get; init; }
+
+    /// <summary>The parameters that a run reads, by name: first the dynamics' own, then those of the rules alone.</summary>
+    public required IReadOnlyList<string> Parameters { get; init; }
+
+    public required int DynamicParameterCount { get; init; }
+
+    /// <summary>The definitions that a run reads, each after those that it reads.</summary>
+    public required IReadOnlyList<Formula> Definitions { get; init; }
+
+    public required int DynamicDefinitionCount { get; init; }
+
+    public required int[] Watch { get; init; }
+
+    public required StopRule Stop { get; init; }
+
+    public required Expr? SafeWhen { get; init; }
+
+    public required Recording? Record { get; init; }
+
+    public required long MaxEvents { get; init; }
+
+    public int SpeciesCount => Model.Species.Count;
+
+    /// <summary>A hash of what decides a replicate's path, besides the point's values.</summary>
+    public byte[] DynamicsDigest => dynamicsDigest ??= SHA256.HashData(Binary.Write(writer =>
+    {
+        writer.Write(Engine.Name);
+        writer.Write(Seed);
+        writer.WriteList(Model.Species, species => writer.Write(species.Name));
+        WriteNames(writer, Parameters.Take(DynamicParameterCount), Definitions.Take(DynamicDefinitionCount));
+        writer.Write(Model.ReadsNegativeRatesAsZero);
+        writer.WriteList(Model.Events, each =>
+        {
+            WriteAmounts(writer, each.Needs);
+            WriteAmounts(writer, each.Changes);
+            writer.Write(each.Rate.ToString());
+        });
+    }));
+
+    /// <summary>A hash of what decides, given the paths, what a point stores.</summary>
+    public byte[] RulesDigest => rulesDigest ??= SHA256.HashData(Binary.Write(writer =>
+    {
+        writer.Write(Engine.Version);
+        writer.WriteList(Model.Events, each => writer.Write(each.Name));
+        WriteNames(writer, Parameters.Skip(DynamicParameterCount), Definitions.Skip(DynamicDefinitionCount));
+        writer.WriteList(Watch, writer.Write);
+        writer.Write((int)Stop);
+        writer.WriteOptional(SafeWhen?.ToString());
+        writer.Write(Record?.Every ?? 0);
+        writer.Write(Record?.Trajectories ?? 0);
+        writer.Write(MaxEvents);
+    }));
+
+    private static void WriteNames(BinaryWriter writer, IEnumerable<string> parameters, IEnumerable<Formula> definitions)
+    {
+        writer.WriteList([.. parameters], (string name) => writer.Write(name));
+        writer.WriteList([.. definitions.Select(each => $"{each.Name} = {each.Value}")], (string line) => writer.Write(line));
+    }
+
+    private static void WriteAmounts(BinaryWriter writer, IReadOnlyList<Amount> amounts) => writer.WriteList(amounts, amount =>
+    {
+        writer.Write(amount.Species);
+        writer.Write(amount.Count);
+    });
+}

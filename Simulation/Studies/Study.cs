@@ -1,0 +1,46 @@
+using System.Security.Cryptography;
+
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>A point as one study sees it.</summary>
+/// <param name="Coordinates">The value of each axis.</param>
+/// <param name="Point">What is simulated.</param>
+/// <param name="Indices">The value of each of the model's indices.</param>
+/// <param name="PredictedLosers">The species that the model's rule names here.</param>
+internal sealed record StudyPoint(double[] Coordinates, Point Point, double[] Indices, int[] PredictedLosers);
+
+/// <summary>A study that has passed every check.</summary>
+internal sealed class Study
+{
+    private string? id;
+
+    public required string Name { get; init; }
+
+    public required string Description { get; init; }
+
+    public required StudySource Source { get; init; }
+
+    /// <summary>The model's name or path as the study gives it, or null for one written in place.</summary>
+    public required string? ModelName { get; init; }
+
+    public required Setup Setup { get; init; }
+
+    public required Design Design { get; init; }
+
+    public required PointResolver Resolver { get; init; }
+
+    public required long Replicates { get; init; }
+
+    public required IReadOnlyList<Fault> Warnings { get; init; }
+
+    /// <summary>The same for the same files and flags, wherever they lie.</summary>
+    public string Id => id ??= Convert.ToHexStringLower(SHA256.HashData(Binary.Write(writer =>
+    {
+        writer.Write(Name);
+        writer.Write(Setup.DynamicsDigest);
+        writer.Write(Setup.RulesDigest);
+        Source.WriteWithoutPath(writer);
+    })).AsSpan(0, 8));
+
+    public StudyPoint At(long index) => Resolver.Resolve(Design.Coordinates(index));
+}

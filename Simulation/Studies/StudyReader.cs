@@ -1,0 +1,151 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>Reads and checks a study. All its faults come together, in one <see cref="InputException"/>.</summary>
+internal sealed class StudyReader
+{
+    private const long DefaultReplicates = 1000;
+
+    private readonly Faults faults = new();
+    private readonly StudySource source;
+    private readonly Attachments attachments;
+
+    private StudyReader(StudySource source, FileOpener open) => (this.source, attachments) = (source, new(source.Path, open, faults));
+
+    public static IReadOnlyList<string> Keys { get; } =
+    [
+        "version", "name", "description", "model", "parameters", "initial", "sweep", "engine", "until", "replicates", "seed",
+        "max_events", "extinction", "record",
+    ];
+
+    public static Study Read(string path, byte[] content, Overrides overrides, FileOpener open)
+    {
+        var reader = new StudyReader(new(path, content, overrides, new Dictionary<string, byte[]>()), open);
+        return reader.ReadStudy() ?? throw new InputException(reader.faults);
+    }
+
+    public static Study Read(StudySource source) => Read(source.Path, source.Content, source.Overrides, path =>
+        source.Attachments.GetValueOrDefault(path) ?? throw new FileNotFoundException("it was not sent with the study"));
+
+    private static YamlText? Flag(string name, string? value) => value is null ? null : YamlText.Standalone(name, value);
+
+    private Study? ReadStudy()
+    {
+        if (!Attachments.FitsLimit(source.Path, source.Content, faults)
+            || YamlReader.Read(SourceText.Decode(source.Path, source.Content), faults) is not { } root)
+        {
+            return null;
+        }
+
+        var section = new Section(root, "a study", Keys, faults);
+        ModelReader.CheckVersion(section["version"], faults);
+        var name = section["name"].AsText("'name'", faults)?.Value.Trim() ?? Path.GetFileNameWithoutExtension(source.Path);
+        var description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "";
+        var model = ReadModel(section.Required("model", "two-predators"));
+        var species = new SpeciesNames(model?.Species ?? [], faults);
+        var rules = RulesReader.Read(section, species, faults);
+        var engineName = Either(section["engine"], Flag("--engine", source.Overrides.Engine), node =>
+            node.AsKeyword("the engine", EngineCatalog.Names, faults));
+        var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
+            node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
+        var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node =>
+            node.AsCount("the number of replicates", 1, Limits.Replicates, faults));
+        var values = StudyValues.Read(section, source.Overrides, species, faults);
+        if (model is null)
+            return null;
+
+        var scope = values.ApplyTo(model, faults);
+        CheckNames(scope, model, rules);
+        if (faults.ErrorCount > 0)
+            return null;
+
+        var setup = NewSetup(scope, model, rules, EngineCatalog.Named(engineName ?? EngineCatalog.Names[0]), (ulong)(seed ?? 1));
+        var resolver = new PointResolver(setup, scope, values.Design, rules.Until!, rules.At);
+        resolver.Check(values.Design, section["record"]?.Place, faults);
+        return faults.ErrorCount > 0 ? null : new()
+        {
+            Name = name,
+            Description = description,
+            Source = source with { Attachments = attachments.Files },
+            ModelName = (section["model"] as YamlText)?.Value,
+            Setup = setup,
+            Design = values.Design,
+            Resolver = resolver,
+            Replicates = replicates ?? DefaultReplicates,
+            Warnings = faults.All,
+        };
+    }
+
+    /// <summary>The flag's value if there is one. The file's is checked either way.</summary>
+    private static T? Either<T>(YamlNode? inFile, YamlNode? flag, Func<YamlNode?, T?> read) => (read(inFile), read(flag)) switch
+    {
+        (_, { } flagged) => flagged,
+        var (filed, _) => filed,
+    };
+
+    private Model? ReadModel(YamlNode? node)
+    {
+        if (node is YamlMap)
+            return ModelReader.Read(node, faults);
+        if (node.AsText("'model'", faults) is not { } name)
+            return null;
+
+        var text = Bundled.Models.Text(name.Value);
+        if (text is null && name.Value.IndexOfAny(['.', '/', '\\']) < 0)
+        {
+            var hint = Prose.Suggest(name.Value, Bundled.Models.Names, "give the path of a model file, or one of");
+            faults.Add(name.Place, $"no built-in model is called {Prose.Quote(name.Value)}", hint);
+        }
+        else if (text is null && attachments.Open(name) is var (path, bytes))
+        {
+            text = SourceText.Decode(path, bytes);
+        }
+
+        return text is not null && YamlReader.Read(text, faults) is { } root ? ModelReader.Read(root, faults) : null;
+    }
+
+    private void CheckNames(Scope scope, Model model, Rules rules)
+    {
+        (Expr? Expression, Reader Reader)[] roots =
+        [
+            .. model.Dynamics.Append(rules.SafeWhen).Select(expression => (expression, Reader.Dynamic)),
+            .. model.PredictedLoser.Select(rule => (rule.Value, Reader.Report)),
+            (rules.Until, Reader.Constant),
+            (rules.At, Reader.Constant),
+        ];
+        scope.CheckDeclarations();
+        foreach (var (expression, reader) in roots)
+            scope.Check(expression, reader);
+        if (!faults.HidesNames && model.Dynamics.Any())
+            scope.CheckAllUsed(roots.Select(root => root.Expression).OfType<Expr>());
+    }
+
+    private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed)
+    {
+        var dynamic = ReadBy(model.Dynamics);
+        var ruled = ReadBy(rules.SafeWhen is null ? [] : [rules.SafeWhen]).Except(dynamic).ToList();
+        return new()
+        {
+            Model = model,
+            Engine = engine,
+            Seed = seed,
+            Parameters = [.. Parameters(dynamic), .. Parameters(ruled)],
+            DynamicParameterCount = Parameters(dynamic).Count(),
+            Definitions = [.. Definitions(dynamic), .. Definitions(ruled)],
+            DynamicDefinitionCount = Definitions(dynamic).Count(),
+            Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)],
+            Stop = rules.Stop,
+            SafeWhen = rules.SafeWhen,
+            Record = rules.Record,
+            MaxEvents = rules.MaxEvents,
+        };
+
+        List<Declaration> ReadBy(IEnumerable<Expr> expressions) =>
+            scope.InOrder(scope.ReadBy(expressions), each => each.Kind == NameKind.Definition);
+
+        static IEnumerable<string> Parameters(List<Declaration> read) =>
+            read.Where(each => each.Kind == NameKind.Parameter).Select(each => each.Name);
+
+        static IEnumerable<Formula> Definitions(List<Declaration> read) =>
+            read.Where(each => each.Kind == NameKind.Definition).Select(each => new Formula(each.Name, each.Place, each.Value!));
+    }
+}

@@ -1,0 +1,58 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>The values that a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
+internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
+{
+    public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, Faults faults)
+    {
+        var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
+        var factors = SweepReader.Read(study["sweep"], faults);
+        var design = new Design([.. factors.Select(factor => Pin(factor, sets, faults))]);
+        if (design.Count > Limits.Points)
+            faults.Add(design.Axes[0].Place, $"the study has more than {Limits.Points:N0} points", "take larger steps, or split it");
+
+        return new(
+            ModelReader.ReadFormulas(study["parameters"], "parameters", faults),
+            [.. ModelReader.ReadFormulas(study["initial"], "initial", faults).Where(each => species.Find(each.Name, each.Place) is not null)],
+            design,
+            [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name))]);
+    }
+
+    public Scope ApplyTo(Model model, Faults faults)
+    {
+        var scope = new Scope(model, faults);
+        Parameters.ForEach(scope.SetParameter);
+        foreach (var (name, place, value) in Initial)
+            scope.Set(name, place, value);
+        foreach (var axis in Design.Axes)
+            scope.Set(axis.Name, axis.Place, null);
+        foreach (var (name, place, value) in Sets)
+            scope.Set(name, place, value);
+        return scope;
+    }
+
+    private static Formula? ReadSet(YamlText set, Faults faults)
+    {
+        var equals = set.Value.IndexOf('=');
+        if (equals < 0)
+        {
+            faults.Add(set.Place, "'--set' needs a name and a value", "write --set K=100");
+            return null;
+        }
+
+        var name = set with { Value = set.Value[..equals].Trim() };
+        return NameRules.Check(name, faults) && ExprParser.Parse(set, faults, equals + 1) is { } value
+            ? new(name.Value, name.Place, value)
+            : null;
+    }
+
+    /// <summary>An axis that is set keeps its column, with that one value.</summary>
+    private static Factor Pin(Factor factor, List<Formula> sets, Faults faults)
+    {
+        var axes = factor.Axes.Select(axis =>
+            sets.LastOrDefault(set => set.Name == axis.Name)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
+                ? axis with { ValueAt = _ => value }
+                : axis).ToList();
+        return new(axes.All(axis => sets.Any(set => set.Name == axis.Name)) ? 1 : factor.Levels, axes);
+    }
+}

@@ -1,0 +1,57 @@
+namespace Orleans.Sim.Simulation.Text;
+
+/// <summary>Something wrong in an input: where, what, and how to put it right.</summary>
+internal sealed record Fault(Place Place, string Message, string Hint, bool IsWarning = false)
+{
+    private const int ShownWidth = 120;
+
+    public override string ToString()
+    {
+        var (line, column, text) = Place.Source.Locate(Place.Offset);
+        var start = text.Length <= ShownWidth ? 0 : Math.Max(0, column - (ShownWidth / 2));
+        var shown = text.Substring(start, Math.Min(ShownWidth, text.Length - start));
+        return string.Join(
+            '\n',
+            Prose.Printable($"{Place.Source.Name}:{line}:{column}: {(IsWarning ? "warning: " : "")}{Message}"),
+            $"    {Prose.Printable(shown)}",
+            $"    {new string(' ', column - 1 - start)}^",
+            $"    hint: {Prose.Printable(Hint)}");
+    }
+}
+
+/// <summary>Collects faults, so that a file's are reported together.</summary>
+internal sealed class Faults
+{
+    private const int Most = 100;
+    private readonly List<Fault> found = [];
+
+    public int ErrorCount { get; private set; }
+
+    /// <summary>True once an expression could not be parsed, so that nobody knows which names it reads.</summary>
+    public bool HidesNames { get; set; }
+
+    /// <summary>The first hundred, file by file, in reading order.</summary>
+    public IReadOnlyList<Fault> All =>
+        [.. found.Distinct().GroupBy(fault => fault.Place.Source).SelectMany(file => file.OrderBy(fault => fault.Place.Offset))];
+
+    /// <summary>False once further faults are only counted, so that costly hints can be skipped.</summary>
+    public bool HasRoom => found.Count < Most;
+
+    public void Add(Place place, string message, string hint)
+    {
+        ErrorCount++;
+        if (HasRoom)
+            found.Add(new(place, message, hint));
+    }
+
+    public void Warn(Place place, string message, string hint) => found.Add(new(place, message, hint, IsWarning: true));
+}
+
+/// <summary>Input that cannot be used. The message is complete, and fit to show as it is.</summary>
+internal sealed class InputException(string message) : Exception(message)
+{
+    public InputException(Faults faults)
+        : this(string.Join("\n\n", faults.All) + (faults.ErrorCount > 1 ? $"\n\n{faults.ErrorCount:N0} faults." : ""))
+    {
+    }
+}

@@ -1,0 +1,32 @@
+using System.Globalization;
+
+namespace Orleans.Sim.Simulation.Text;
+
+/// <summary>Numbers as text, the same in every locale.</summary>
+internal static class Numbers
+{
+    /// <summary>The shortest text that reads back as the same number.</summary>
+    public static string Exact(double value) => value switch
+    {
+        0 => "0",
+        double.PositiveInfinity => "inf",
+        double.NegativeInfinity => "-inf",
+        _ => value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e'),
+    };
+
+    public static string Rounded(double value, int digits = 6) =>
+        Math.Abs(value) is >= 1 and < 1e15 && value == Math.Floor(value) ? Exact(value) : Exact(RoundToDigits(value, digits));
+
+    public static double RoundToDigits(double value, int digits) =>
+        double.IsFinite(value) ? Parse(value.ToString($"E{digits - 1}", CultureInfo.InvariantCulture)) : value;
+
+    public static double Parse(ReadOnlySpan<char> text) => double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
+
+    /// <summary>Reads a whole number exactly, also when it is written as 1e6 or is too large for a double to hold.</summary>
+    public static bool TryParseWhole(string text, out Int128 value)
+    {
+        var isWhole = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && decimal.IsInteger(number);
+        value = isWhole ? (Int128)number : 0;
+        return isWhole;
+    }
+}

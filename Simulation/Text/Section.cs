@@ -1,0 +1,45 @@
+namespace Orleans.Sim.Simulation.Text;
+
+/// <summary>A mapping with a fixed set of keys, in any letter case. Other keys are reported.</summary>
+internal sealed class Section
+{
+    private readonly Dictionary<string, YamlNode> values = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> misspelt = [];
+    private readonly Faults faults;
+    private readonly string what;
+    private readonly bool isMapping;
+
+    public Section(YamlNode node, string what, IReadOnlyList<string> keys, Faults faults)
+    {
+        (Place, this.what, this.faults, isMapping) = (node.Place, what, faults, node is YamlMap);
+        if (node is not YamlMap map)
+        {
+            faults.Add(node.Place, $"{what} must be a mapping of keys to values", $"write key: value, with these keys: {Prose.List(keys)}");
+            return;
+        }
+
+        foreach (var (key, value) in map.Entries)
+        {
+            if (!keys.Contains(key.Value, StringComparer.OrdinalIgnoreCase))
+            {
+                faults.Add(key.Place, $"{Prose.Quote(key.Value)} is not a key of {what}", Prose.Suggest(key.Value, keys));
+                misspelt.Add(Prose.Nearest(key.Value, keys) ?? "");
+            }
+            else if (!values.TryAdd(key.Value, value))
+            {
+                faults.Add(key.Place, $"{Prose.Quote(key.Value)} is repeated", "keep one: letter case does not tell keys apart");
+            }
+        }
+    }
+
+    public Place Place { get; }
+
+    public YamlNode? this[string key] => values.GetValueOrDefault(key);
+
+    public YamlNode? Required(string key, string example)
+    {
+        if (this[key] is null && isMapping && !misspelt.Contains(key))
+            faults.Add(Place, $"{what} needs '{key}'", $"add it, as in {key}: {example}");
+        return this[key];
+    }
+}

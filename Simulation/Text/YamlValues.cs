@@ -1,0 +1,77 @@
+namespace Orleans.Sim.Simulation.Text;
+
+/// <summary>Reads typed values from nodes. Each gives null or nothing for an absent node, and for a wrong one after reporting it.</summary>
+internal static class YamlValues
+{
+    extension(YamlNode? node)
+    {
+        public YamlText? AsText(string what, Faults faults)
+        {
+            if (node is YamlText text && !string.IsNullOrWhiteSpace(text.Value))
+                return text;
+            if (node is YamlText)
+                faults.Add(node.Place, $"{what} has no value", "write one after the colon, or remove the line");
+            else if (node is not null)
+                faults.Add(node.Place, $"{what} must be a single value", "remove the brackets or the indented lines");
+            return null;
+        }
+
+        public IReadOnlyList<(YamlText Key, YamlNode Value)> AsEntries(string what, string example, Faults faults)
+        {
+            if (node is not (null or YamlMap or YamlText { Value: "" }))
+                faults.Add(node.Place, $"{what} must be a mapping of names to values", $"write one on each line, as in {example}");
+            return (node as YamlMap)?.Entries ?? [];
+        }
+
+        /// <summary>A list's items; a lone value counts as a list of one.</summary>
+        public IReadOnlyList<YamlNode> AsItems() => node switch
+        {
+            null => [],
+            YamlList list => list.Items,
+            _ => [node],
+        };
+
+        public string? AsKeyword(string what, IReadOnlyList<string> choices, Faults faults)
+        {
+            if (node.AsText(what, faults) is not { } text)
+                return null;
+            var choice = choices.FirstOrDefault(choice => choice.Equals(text.Value.Trim(), StringComparison.OrdinalIgnoreCase));
+            if (choice is null)
+                faults.Add(text.Place, $"{what} cannot be {Prose.Quote(text.Value)}", Prose.Suggest(text.Value, choices));
+            return choice;
+        }
+
+        public Int128? AsWhole(string what, Int128 least, Int128 most, Faults faults)
+        {
+            if (node.AsText(what, faults) is not { } text)
+                return null;
+            if (Numbers.TryParseWhole(text.Value, out var value) && value >= least && value <= most)
+                return value;
+            faults.Add(
+                text.Place,
+                $"{what} cannot be {Prose.Quote(text.Value)}",
+                $"give a whole number from {least:N0} to {most:N0}, written with no commas or spaces");
+            return null;
+        }
+
+        public long? AsCount(string what, long least, long most, Faults faults) => (long?)node.AsWhole(what, least, most, faults);
+
+        public Expr? AsExpression(string what, Faults faults) =>
+            node.AsText(what, faults) is { } text ? ExprParser.Parse(text, faults) : null;
+
+        public double? AsNumber(string what, Faults faults) => node.AsExpression(what, faults)?.AsNumber(what, faults);
+
+        public double? AsNumber(string what, Func<double, bool> isLegal, string legal, Faults faults)
+        {
+            if (node.AsNumber(what, faults) is not { } value)
+                return null;
+            if (isLegal(value))
+                return value;
+            faults.Add(node!.Place, $"{what} cannot be {Numbers.Exact(value)}", $"give {legal}");
+            return null;
+        }
+
+        public double? AsPositive(string what, Faults faults) =>
+            node.AsNumber(what, value => value > 0 && double.IsFinite(value), "a finite number above 0", faults);
+    }
+}

@@ -1,0 +1,9 @@
+description: "Li's Fig. 3b-d: which predator dies out first, against the ratio of their R*, at three carrying capacities"
+model: two-predators
+parameters:
+  d1: ratio * d2   # R* = d / (c a), so this makes R*1 : R*2 = ratio
+sweep:
+  K: [10, 100, 1000]
+  ratio: {from: 0, to: 4, step: 0.1}
+until: 500         # long enough that nearly every replicate loses a predator
+replicates: 10000
