@@ -1,0 +1,44 @@
+namespace Orleans.Sim.Client.Commands;
+
+/// <summary>Flags that several commands share.</summary>
+internal static class Options
+{
+    private const int MostThreads = 4096;
+
+    public static Option<string> Out() => Folder("--out", "The folder for the results [default: results/NAME]");
+
+    public static Option<bool> Quiet() => new("--quiet") { Description = "Show only warnings and errors" };
+
+    public static Option<long?> Threads() =>
+        Whole("--threads", "Simulation threads [default: the cores that this process was given]", 1, MostThreads);
+
+    /// <summary>The runtime honours affinity and container quotas, but Slurm may allot cores without enforcing either.</summary>
+    public static int ThreadsOr(long? given) => (int?)given
+        ?? (int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out var allotted) && allotted > 0
+            ? Math.Min(allotted, Environment.ProcessorCount)
+            : Environment.ProcessorCount);
+
+    public static Option<string> Folder(string name, string description)
+    {
+        var option = new Option<string>(name) { Description = description, HelpName = "DIR" };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: "" or ['-', '-', ..] }])
+                result.AddError($"{name} needs the name of a folder.");
+        });
+        return option;
+    }
+
+    public static Option<long?> Whole(string name, string description, long least, long most) => new(name)
+    {
+        Description = description,
+        HelpName = "N",
+        CustomParser = result =>
+        {
+            if (Numbers.TryParseWhole(result.Tokens[0].Value, out var value) && value >= least && value <= most)
+                return (long)value;
+            result.AddError($"{name} cannot be {Prose.Quote(result.Tokens[0].Value)}: give a whole number from {least} to {most}.");
+            return null;
+        },
+    };
+}

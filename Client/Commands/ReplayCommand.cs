@@ -1,0 +1,41 @@
+using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation;
+
+namespace Orleans.Sim.Client.Commands;
+
+internal static class ReplayCommand
+{
+    private static readonly string[] Columns = ["time", "event"];
+
+    public static Command Create()
+    {
+        var point = Options.Whole("--point", "The point's number, as in points.csv [default: 0]", 0, Limits.Points);
+        var replicate = Options.Whole("--replicate", "The replicate's number, from 0 [default: 0]", 0, Limits.Replicates);
+        var command = new Command("replay", "Print one replicate event by event, as CSV") { point, replicate };
+        var arguments = new StudyArguments(command);
+        return command.Does(parsed => Replay(arguments.Read(parsed), parsed.GetValue(point) ?? 0, parsed.GetValue(replicate) ?? 0));
+    }
+
+    private static ExitCode Replay(Study study, long index, long replicate)
+    {
+        if (index >= study.Design.Count)
+            throw new InputException($"--point cannot be {index}: the study's points are numbered from 0 to {study.Design.Count - 1}.");
+
+        using var output = Console.OpenStandardOutput();
+        var species = study.Setup.Model.Species.Select(each => CsvTable.Distinct(each.Name, "species", Columns));
+        var table = CsvTable.Start(output, [.. Columns, .. species]);
+        var row = new Cell[Columns.Length + study.Setup.SpeciesCount];
+        var failure = study.Setup.Engine.Replay(study.At(index).Point, replicate, (time, name, state) =>
+        {
+            (row[0], row[1]) = (time, name);
+            for (var i = 0; i < state.Length; i++)
+                row[Columns.Length + i] = state[i];
+            table.Write([], row);
+        });
+        table.Flush();
+        if (failure is null)
+            return ExitCode.Done;
+        Messages.Say(failure.Reason);
+        return ExitCode.FailedPoints;
+    }
+}

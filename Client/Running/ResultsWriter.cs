@@ -1,0 +1,82 @@
+using Orleans.Sim.Reporting;
+using Orleans.Sim.Reporting.Tables;
+
+namespace Orleans.Sim.Client.Running;
+
+/// <summary>Fetches a finished study's results, writes its folder and shows its table.</summary>
+internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
+{
+    private readonly DateTimeOffset started = DateTimeOffset.UtcNow;
+
+    public string Location { get; } = folder ?? Path.Combine("results", AsFolderName(study.Name));
+
+    /// <summary>Fails before a long run, rather than after it.</summary>
+    public void CheckWritable()
+    {
+        try
+        {
+            new ResultsFolder(Location).Dispose();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw CannotWrite(error);
+        }
+    }
+
+    public async Task<ExitCode> Write(AnswerReader read, Effort computed, CancellationToken cancellation)
+    {
+        var overview = new Overview(study);
+        try
+        {
+            using var results = new ResultsFolder(Location);
+            var tables = new PointTableWriter<PointResult>(study, RunTables.For(study), results);
+            await foreach (var result in ResultsReader.InOrder(study, read, cancellation))
+            {
+                tables.Write(result.Index, result.Point, result);
+                overview.Add(result);
+            }
+
+            var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
+            StudyJson.Write(results.Create("study.json"), study, facts);
+            results.Commit();
+            if (!isQuiet)
+                Show(overview, facts);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw CannotWrite(error);
+        }
+
+        if (overview.PointsFailed == 0)
+            return ExitCode.Done;
+        foreach (var reason in overview.Failures)
+            Messages.Say(Prose.Printable(reason));
+        Messages.Say($"{overview.PointsFailed:N0} of {Prose.Count(overview.Points, "point")} failed; points.csv gives each reason.");
+        return ExitCode.FailedPoints;
+    }
+
+    /// <summary>A study's name is text, so it may not climb out of the results folder or hide in it.</summary>
+    private static string AsFolderName(string name)
+    {
+        var safe = string.Concat(name.Take(60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ' ' ? c : '-')).Trim('.', ' ', '-');
+        return safe == "" ? "study" : safe;
+    }
+
+    private FatalException CannotWrite(Exception cause) => new(
+        $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: " +
+        "free some space or choose another folder with --out, and run the command again.");
+
+    private void Show(Overview overview, RunFacts facts)
+    {
+        var (header, rows, caption) = overview.Table();
+        Messages.Print($"{study.Name}: {Messages.SizeOf(study)}");
+        Messages.Print("");
+        TextTable.Print(header, rows);
+        Messages.Print("");
+        Messages.Print(caption);
+        var work = facts.ReplicatesComputed == 0
+            ? "No new replicates"
+            : $"Simulated {Prose.Count(facts.ReplicatesComputed, "replicate")} ({Messages.Amount(facts.EventsComputed)} events)";
+        Messages.Say($"{work} in {Messages.Duration(facts.Elapsed.TotalSeconds)}. The results are in {Location}");
+    }
+}

@@ -1,0 +1,80 @@
+namespace Orleans.Sim.Grains.Interfaces;
+
+/// <summary>One study, keyed by its id. It streams its points out, and goes on with no client attached.</summary>
+[Alias("study")]
+internal interface IStudyGrain : IGrainWithStringKey
+{
+    /// <summary>Starts the study, or takes it up where it stopped. Harmless if it is running or done.</summary>
+    /// <exception cref="RefusedException">The source is not a valid study with this id.</exception>
+    [Alias("Submit")]
+    Task<StudyStatus> Submit(byte[] source);
+
+    /// <summary>The status once the study stops running, or after <paramref name="patience"/>. Null for an unknown study.</summary>
+    [Alias("Watch")]
+    Task<StudyStatus?> Watch(TimeSpan patience);
+
+    /// <summary>Stops the work, and stores what has been done.</summary>
+    [Alias("Cancel")]
+    Task<StudyStatus?> Cancel();
+
+    [Alias("GetSource")]
+    Task<byte[]?> GetSource();
+}
+
+/// <summary>Stored, so the values must stay.</summary>
+[GenerateSerializer, Alias("study-state")]
+internal enum StudyState
+{
+    Running = 0,
+    Done = 1,
+    Cancelled = 2,
+
+    /// <summary>Stopped by a fault of the store or of the product. Submitting it again goes on.</summary>
+    Failed = 3,
+}
+
+[GenerateSerializer, Immutable, Alias("study-status")]
+internal sealed record StudyStatus
+{
+    [Id(0)]
+    public required string Id { get; init; }
+
+    [Id(1)]
+    public required string Name { get; init; }
+
+    [Id(2)]
+    public required StudyState State { get; init; }
+
+    [Id(3)]
+    public required long Points { get; init; }
+
+    /// <summary>Failed points included.</summary>
+    [Id(4)]
+    public required long PointsDone { get; init; }
+
+    [Id(5)]
+    public required long PointsFailed { get; init; }
+
+    /// <summary>The points done, plus the finished share of each one under way.</summary>
+    [Id(6)]
+    public required double Progress { get; init; }
+
+    /// <summary>What was simulated for this study, rather than found in the store.</summary>
+    [Id(7)]
+    public required Effort Computed { get; init; }
+
+    [Id(8)]
+    public required DateTimeOffset Submitted { get; init; }
+
+    /// <summary>Why the study failed.</summary>
+    [Id(9)]
+    public string? Fault { get; init; }
+}
+
+[GenerateSerializer, Immutable, Alias("effort")]
+internal readonly record struct Effort([property: Id(0)] long Replicates, [property: Id(1)] long Events)
+{
+    public static Effort operator +(Effort a, Effort b) => new(a.Replicates + b.Replicates, a.Events + b.Events);
+
+    public static Effort operator -(Effort a, Effort b) => new(a.Replicates - b.Replicates, a.Events - b.Events);
+}

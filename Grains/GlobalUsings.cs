@@ -1,0 +1,4 @@
+global using Orleans.Sim.Grains.Interfaces;
+global using Orleans.Sim.Grains.Replicates;
+global using Orleans.Sim.Grains.Storage;
+global using Orleans.Sim.Grains.Studies;

@@ -1,0 +1,139 @@
+namespace Orleans.Sim.Grains.Points;
+
+/// <summary>
+/// Keeps ranges out for one point until its orders are met, and enters their answers in the ledger.
+/// It runs on its grain's scheduler, so nothing here is concurrent.
+/// </summary>
+internal sealed class FanOut(PointLedger ledger, Workforce workforce, TimeProvider clock)
+{
+    /// <summary>Bounds the memory that unmerged summaries take between checkpoints.</summary>
+    private const int MostLoosePieces = 64;
+
+    private readonly Dictionary<(string StudyId, long Replicates), (PointOrder Order, DateTimeOffset Expires)> orders = [];
+    private readonly Dictionary<Guid, ReplicateRange> flights = [];
+    private readonly RangeCutter cutter = new();
+    private TaskCompletionSource news = new();
+    private long end;
+    private int failures;
+    private int piecesWhenSettled;
+    private Effort unreported;
+
+    /// <summary>Completes when an order is met or dropped, or the work cannot go on.</summary>
+    public Task News => news.Task;
+
+    public FatalException? Fault { get; private set; }
+
+    public bool IsIdle => orders.Count == 0;
+
+    public void Want(PointOrder order)
+    {
+        orders[(order.Address.StudyId, order.Replicates)] = (order, clock.GetUtcNow() + Pacing.Lease);
+        Steer();
+    }
+
+    /// <summary>Drops one study's orders, or with null all of them.</summary>
+    public void Release(string? studyId)
+    {
+        DropOrders(order => studyId is null || order.Address.StudyId == studyId);
+        Steer();
+    }
+
+    public Effort TakeComputed()
+    {
+        (var computed, unreported) = (unreported, default);
+        return computed;
+    }
+
+    public void Settle()
+    {
+        ledger.Settle(end);
+        piecesWhenSettled = ledger.PieceCount;
+    }
+
+    /// <summary>Serves the smallest order first, since its replicates are also the first of every larger one.</summary>
+    private void Steer()
+    {
+        var now = clock.GetUtcNow();
+        DropOrders(order => Fault is not null || orders[(order.Address.StudyId, order.Replicates)].Expires < now);
+        while (orders.Count > 0)
+        {
+            var order = orders.Values.MinBy(each => each.Order.Replicates).Order;
+            AimAt(ledger.Needed(order.Replicates));
+            while (!cutter.IsEmpty && flights.Count < (cutter.KnowsCost ? order.Width : 1))
+                Fly(order).Ignore();
+            if (flights.Count > 0)
+                return;
+            Settle();
+            DropOrders(each => ledger.AnswerFor(each.Replicates) is not null);
+            cutter.Reset(ledger.Gaps(end, []));
+        }
+
+        Settle();
+        AimAt(0);
+    }
+
+    private void DropOrders(Func<PointOrder, bool> isOver)
+    {
+        foreach (var key in orders.Where(each => isOver(each.Value.Order)).Select(each => each.Key).ToList())
+        {
+            orders.Remove(key);
+            (var told, news) = (news, new());
+            told.SetResult();
+        }
+    }
+
+    private void AimAt(long needed)
+    {
+        if (needed == end)
+            return;
+        end = needed;
+        foreach (var (attempt, _) in flights.Where(flight => flight.Value.To > end).ToList())
+        {
+            flights.Remove(attempt);
+            workforce.Abandon(attempt);
+        }
+
+        cutter.Reset(ledger.Gaps(end, flights.Values));
+    }
+
+    private async Task Fly(PointOrder order)
+    {
+        var (attempt, (range, budget)) = (Guid.NewGuid(), cutter.Cut(order.Width));
+        flights[attempt] = range;
+        RangeReply? reply = null;
+        try
+        {
+            reply = await workforce.Run(attempt, new(order.Address, range.From, range.To, order.Rank, budget), () => IsWanted(attempt));
+            failures = 0;
+        }
+        catch (FatalException fault)
+        {
+            Fault = fault;
+        }
+        catch (Exception)
+        {
+            // A silo or the storage is in trouble. Ranges are pure, so another attempt is always safe.
+            await Task.Delay(Pacing.RetryAfter(failures++), clock);
+        }
+
+        if (!flights.Remove(attempt))
+            return;
+        if (reply is not null)
+            Enter(range.From, reply);
+        if (reply?.Answer.Failure is null)
+            cutter.PutBack(new(range.From + (reply?.Computed.Replicates ?? 0), range.To));
+        Steer();
+    }
+
+    private bool IsWanted(Guid attempt) => flights.ContainsKey(attempt) && orders.Values.Any(each => each.Expires >= clock.GetUtcNow());
+
+    private void Enter(long from, RangeReply reply)
+    {
+        ledger.Add(from, reply.Computed.Replicates, reply.Answer);
+        unreported += reply.Computed;
+        if (reply.Computed.Replicates > 0)
+            cutter.Measure(reply.Computed.Replicates, reply.Elapsed);
+        if (ledger.PieceCount > (2 * piecesWhenSettled) + MostLoosePieces)
+            Settle();
+    }
+}

@@ -1,0 +1,85 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Orleans.Sim.Grains.Points;
+
+/// <summary>Replies with an answer only once it is stored, and then leaves memory. A cheap point costs one read and one write.</summary>
+[Reentrant, RandomPlacement, GrainType("point")]
+internal sealed class PointGrain(Store store, Workforce workforce, TimeProvider clock) : Grain, IPointGrain
+{
+    private Task<Loaded>? loading;
+    private long savedChanges;
+    private DateTimeOffset savedAt = clock.GetUtcNow();
+
+    public async Task<PointReply> Advance(PointOrder order)
+    {
+        var (_, ledger, fanOut) = await Load();
+        ledger.AddStudy(order.Address.StudyId);
+        if (ledger.AnswerFor(order.Replicates) is null)
+            fanOut.Want(order);
+        if (ledger.AnswerFor(order.Replicates) is null && fanOut.Fault is null)
+            await fanOut.News.WaitAtMost(order.Patience, clock);
+
+        var answer = ledger.AnswerFor(order.Replicates);
+        if (answer is not null || fanOut.IsIdle || (ledger.PieceCount > 0 && clock.GetUtcNow() - savedAt >= Pacing.Checkpoint))
+            await Save();
+        if (fanOut.IsIdle)
+            DeactivateOnIdle();
+        return fanOut.Fault is { } fault ? throw fault : new(answer, ledger.DoneOf(order.Replicates), fanOut.TakeComputed());
+    }
+
+    public async Task Release(string studyId)
+    {
+        var (_, _, fanOut) = await Load();
+        fanOut.Release(studyId);
+        await Save();
+        if (fanOut.IsIdle)
+            DeactivateOnIdle();
+    }
+
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        if (loading is not { IsCompletedSuccessfully: true })
+            return;
+        var (record, _, fanOut) = await loading;
+        fanOut.Release(null);
+        if (!record.IsStale)
+            await Save();
+    }
+
+    private Task<Loaded> Load()
+    {
+        return loading = loading is null or { IsFaulted: true } ? Read() : loading;
+
+        async Task<Loaded> Read()
+        {
+            var record = store.Point(this.GetPrimaryKeyString());
+            var ledger = PointLedger.FromBytes(await record.Read());
+            return new(record, ledger, new(ledger, workforce, clock));
+        }
+    }
+
+    private async Task Save()
+    {
+        var (record, ledger, fanOut) = await Load();
+        var changes = ledger.Changes;
+        if (changes <= savedChanges)
+            return;
+        try
+        {
+            await record.Write(() =>
+            {
+                fanOut.Settle();
+                return ledger.ToBytes();
+            });
+            (savedChanges, savedAt) = (Math.Max(changes, savedChanges), clock.GetUtcNow());
+        }
+        catch (TransientException) when (record.IsStale)
+        {
+            DeactivateOnIdle();
+            throw;
+        }
+    }
+
+    private sealed record Loaded(StoredRecord Record, PointLedger Ledger, FanOut FanOut);
+}

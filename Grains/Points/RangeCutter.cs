@@ -1,0 +1,56 @@
+namespace Orleans.Sim.Grains.Points;
+
+/// <summary>Cuts the replicates that a point still lacks into ranges, sized by what the last ones cost.</summary>
+internal sealed class RangeCutter
+{
+    /// <summary>Enough to keep several vectors busy.</summary>
+    private const long FewestReplicates = 32;
+
+    /// <summary>A point grain can merge about this many ranges a second with ease, so wider points take longer ranges.</summary>
+    private const double RangesPerSecond = 1000;
+
+    private readonly SortedSet<ReplicateRange> gaps = new(Comparer<ReplicateRange>.Create((a, b) => a.From.CompareTo(b.From)));
+    private long missing;
+    private double? secondsPerReplicate;
+
+    public bool IsEmpty => gaps.Count == 0;
+
+    public bool KnowsCost => secondsPerReplicate is not null;
+
+    public void Reset(IEnumerable<ReplicateRange> lacking)
+    {
+        gaps.Clear();
+        missing = 0;
+        foreach (var gap in lacking)
+            PutBack(gap);
+    }
+
+    public void PutBack(ReplicateRange range)
+    {
+        if (range.Count > 0 && gaps.Add(range))
+            missing += range.Count;
+    }
+
+    public void Measure(long replicates, TimeSpan elapsed) => secondsPerReplicate = Math.Max(1e-9, elapsed.TotalSeconds / replicates);
+
+    /// <summary>The lowest missing replicates, and the time after which the engine should hand back the rest.</summary>
+    public (ReplicateRange Range, TimeSpan Budget) Cut(int width)
+    {
+        var gap = gaps.Min;
+        var (count, budget) = (gap.Count, Pacing.Probe);
+        if (secondsPerReplicate is { } cost)
+        {
+            var seconds = Math.Max(Pacing.Range.TotalSeconds, width / RangesPerSecond);
+            var timely = (long)(seconds / cost);
+
+            // Ranges shrink towards the end, so that all cores finish together.
+            count = Math.Min(count, Math.Max(FewestReplicates, Math.Clamp(missing / width, timely / 8, timely)));
+            budget = TimeSpan.FromSeconds(3 * seconds);
+        }
+
+        gaps.Remove(gap);
+        missing -= gap.Count;
+        PutBack(new(gap.From + count, gap.To));
+        return (new(gap.From, gap.From + count), budget);
+    }
+}

@@ -1,0 +1,10 @@
+using Orleans.Concurrency;
+
+namespace Orleans.Sim.Grains.Points;
+
+[Reentrant, StatelessWorker(1), GrainType("results")]
+internal sealed class ResultsGrain(Store store) : Grain, IResultsGrain
+{
+    public async Task<PointAnswer?> Read(string pointKey, long replicates) =>
+        PointLedger.FromBytes(await store.Point(pointKey).Read()).AnswerFor(replicates);
+}

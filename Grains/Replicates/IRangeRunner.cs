@@ -1,0 +1,25 @@
+using System.Diagnostics;
+using Orleans.Sim.Simulation.Engines;
+using Orleans.Sim.Simulation.Studies;
+
+namespace Orleans.Sim.Grains.Replicates;
+
+/// <summary>What a simulation thread does with a range. Tests and benchmarks put their own in its place.</summary>
+internal interface IRangeRunner
+{
+    RangeReply Run(Study study, RangeOrder order, CancellationToken cancellation);
+}
+
+internal sealed class EngineRangeRunner : IRangeRunner
+{
+    public RangeReply Run(Study study, RangeOrder order, CancellationToken cancellation)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var point = study.Resolver.Resolve(order.Address.Coordinates).Point with { Until = order.Address.Until };
+        var (summary, failure) = study.Setup.Engine.Run(point, order.From, order.To, Budget.Of(order.Budget, cancellation));
+        return new(
+            new(summary?.ToBytes(), failure is null ? null : new(failure.Replicate, failure.Reason)),
+            new(summary?.Replicates ?? 0, summary?.Events ?? 0),
+            Stopwatch.GetElapsedTime(started));
+    }
+}

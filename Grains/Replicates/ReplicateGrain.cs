@@ -1,0 +1,57 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Orleans.Sim.Grains.Replicates;
+
+/// <summary>Random placement honours the caller's hint, which <see cref="Workforce"/> sets by free capacity.</summary>
+[Reentrant, RandomPlacement, GrainType("replicate")]
+internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRangeRunner runner, TimeProvider clock)
+    : Grain, IReplicateGrain, IDisposable
+{
+    private readonly CancellationTokenSource lease = new(Timeout.InfiniteTimeSpan, clock);
+    private Task<RangeReply>? work;
+
+    public async Task<RangeReply?> Run(RangeOrder order)
+    {
+        lease.CancelAfter(Pacing.Lease);
+        work ??= Simulate(order, lease.Token);
+        await work.WaitAtMost(Pacing.LongestPoll, clock);
+        if (!work.IsCompleted)
+            return null;
+
+        DeactivateOnIdle();
+        return await work;
+    }
+
+    public Task Abandon()
+    {
+        lease.Cancel();
+        DeactivateOnIdle();
+        return Task.CompletedTask;
+    }
+
+    public void Dispose()
+    {
+        lease.Cancel();
+        lease.Dispose();
+    }
+
+    private async Task<RangeReply> Simulate(RangeOrder order, CancellationToken cancellation)
+    {
+        var study = await studies.Get(order.Address.StudyId);
+        try
+        {
+            return await pool.Run(study.Id, order.Rank, () => runner.Run(study, order, cancellation), cancellation);
+        }
+        catch (OperationCanceledException)
+        {
+            throw new TransientException("The range was dropped.");
+        }
+        catch (Exception error)
+        {
+            throw new FatalException(
+                $"Internal fault in the {study.Setup.Engine.Name} engine ({error.GetType().Name}: {error.Message}). " +
+                "What was finished is stored. Please report this, with the study file.");
+        }
+    }
+}

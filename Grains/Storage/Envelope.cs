@@ -1,0 +1,29 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+
+namespace Orleans.Sim.Grains.Storage;
+
+/// <summary>Wraps each stored record: one byte of format version, the record, then the CRC-32 of both.</summary>
+internal static class Envelope
+{
+    public const byte Format = 1;
+
+    public static byte[] Seal(ReadOnlySpan<byte> record)
+    {
+        byte[] bytes = [Format, .. record, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(^4), Crc32.HashToUInt32(bytes.AsSpan(..^4)));
+        return bytes;
+    }
+
+    public static byte[] Open(byte[] bytes, string what)
+    {
+        if (bytes.Length < 5 || BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(^4)) != Crc32.HashToUInt32(bytes.AsSpan(..^4)))
+        {
+            throw new FatalException(
+                $"The store is damaged: the record of {what} fails its checksum. Restore the store from a copy, or use a new one.");
+        }
+
+        return bytes[0] <= Format ? bytes[1..^4] : throw new FatalException(
+            $"The record of {what} has format {bytes[0]}, from a newer release; this one reads up to {Format}. Upgrade orleans-sim.");
+    }
+}

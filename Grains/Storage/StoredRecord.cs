@@ -1,0 +1,63 @@
+using Orleans.Storage;
+
+namespace Orleans.Sim.Grains.Storage;
+
+/// <summary>
+/// One record, as one grain activation sees it. It calls the provider itself, rather than through IPersistentState, so that
+/// a storage fault fails one call with a clear cause instead of the activation, and so that others can read it.
+/// </summary>
+internal sealed class StoredRecord(IGrainStorage storage, string kind, string key)
+{
+    private readonly GrainId id = GrainId.Create(kind, Keys.Checked(key));
+    private readonly GrainState<StateBytes> state = new(new());
+    private Task lastChange = Task.CompletedTask;
+
+    /// <summary>True once another activation is known to have written it. This one must then give way.</summary>
+    public bool IsStale { get; private set; }
+
+    public async Task<byte[]?> Read()
+    {
+        await Translated(() => storage.ReadStateAsync(kind, id, state));
+        var bytes = state.RecordExists ? state.State?.Value : null;
+        state.State = new();
+        return bytes is null or [] ? null : Envelope.Open(bytes, $"{kind} {key}");
+    }
+
+    /// <summary>Changes take turns. <paramref name="content"/> is called when this one's comes, so it gives the latest.</summary>
+    public Task Write(Func<byte[]> content) => InTurn(() =>
+    {
+        state.State = new() { Value = Envelope.Seal(content()) };
+        return storage.WriteStateAsync(kind, id, state);
+    });
+
+    public Task Clear() => InTurn(() => storage.ClearStateAsync(kind, id, state));
+
+    private Task InTurn(Func<Task> change)
+    {
+        return lastChange = After(lastChange);
+
+        async Task After(Task previous)
+        {
+            await previous.ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+            await Translated(change);
+        }
+    }
+
+    private async Task Translated(Func<Task> operation)
+    {
+        try
+        {
+            await operation();
+        }
+        catch (InconsistentStateException)
+        {
+            IsStale = true;
+            throw new TransientException($"Another activation has written {kind} {key}.");
+        }
+        catch (Exception error) when (error is not FatalException)
+        {
+            // A driver's message can quote its connection settings, so only its type is passed on.
+            throw new TransientException($"The storage did not answer ({error.GetBaseException().GetType().Name}).");
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using Orleans.Sim.Simulation.Studies;
+
+namespace Orleans.Sim.Grains.Studies;
+
+/// <summary>
+/// Keeps a bounded number of a study's points under way, so that memory does not grow with the sweep.
+/// It runs on its grain's scheduler, so nothing here is concurrent.
+/// </summary>
+internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory grains, Workforce workforce, TimeProvider clock)
+{
+    /// <summary>Cheap points wait mostly on storage, which serves many at once for the price of one.</summary>
+    private const int FewestPoints = 128;
+
+    /// <summary>About a second's worth of polls for one grain.</summary>
+    private const double PollsPerSecond = 2000;
+
+    /// <summary>Bounds the memory that the summaries of points with long series take.</summary>
+    private const long MostSeriesRows = 500_000;
+
+    private readonly Queue<long> resumed = new(record.Open.Keys.Order());
+    private readonly Dictionary<long, IPointGrain> active = [];
+    private readonly TaskCompletionSource ended = new();
+    private readonly long seriesRows = 1 + (study.At(0).Point.RecordedTimes().Length * study.Setup.SpeciesCount);
+
+    /// <summary>Completes when every point is done or the window is closed; fails with a <see cref="FatalException"/>.</summary>
+    public Task Ended => ended.Task;
+
+    /// <summary>Starts points until the window is full. Its size follows the cluster's.</summary>
+    public void Fill()
+    {
+        var threads = workforce.Threads;
+        var size = Math.Clamp(MostSeriesRows / seriesRows, 2L * threads, Math.Max(FewestPoints, 3L * threads));
+        List<long> admitted = [];
+        while (!Ended.IsCompleted && active.Count + admitted.Count < size && (resumed.Count > 0 || record.Next < record.Points))
+        {
+            admitted.Add(resumed.Count > 0 ? resumed.Dequeue() : record.Next++);
+            record.Open.TryAdd(admitted[^1], 0);
+        }
+
+        foreach (var index in admitted)
+            Drive(index).Ignore();
+        if (record.Open.Count == 0)
+            ended.TrySetResult();
+    }
+
+    /// <summary>Starts no more calls. Points that nobody asks after stop when their lease ends.</summary>
+    public void Close() => ended.TrySetResult();
+
+    /// <summary>Closes, and has each point under way stop now and store what it has.</summary>
+    public async Task Release()
+    {
+        Close();
+        await Task.WhenAll(active.Values.Select(point => point.Release(study.Id))).WaitAtMost(Pacing.LongestPoll, clock);
+    }
+
+    private async Task Drive(long index)
+    {
+        try
+        {
+            if (await Ask(index, study.At(index), study.Replicates) is not { } answer)
+                return;
+            active.Remove(index);
+            record.Open.Remove(index);
+            record.PointsFailed += answer.Failure is null ? 0 : 1;
+            Fill();
+        }
+        catch (Exception error)
+        {
+            ended.TrySetException(error as FatalException ?? new($"Internal fault at point {index}: {error.Message}"));
+        }
+    }
+
+    /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
+    private async Task<PointAnswer?> Ask(long index, StudyPoint point, long replicates)
+    {
+        var grain = active[index] = grains.GetGrain<IPointGrain>(point.Point.Key());
+        var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
+        for (var failures = 0; !Ended.IsCompleted;)
+        {
+            try
+            {
+                // The open points share out two ranges for each thread: one running, and one ready to follow it.
+                var width = Math.Max(2, (int)Math.Ceiling(2.0 * workforce.Threads / record.Open.Count));
+                var patience = TimeSpan.FromSeconds(Math.Max(Pacing.ShortestPoll.TotalSeconds, record.Open.Count / PollsPerSecond));
+                var reply = await grain.Advance(new(address, replicates, index, width, patience));
+                record.Computed += reply.Computed;
+                if (Ended.IsCompleted)
+                    break;
+                if (reply.Answer is not null)
+                    return reply.Answer;
+                (record.Open[index], failures) = ((double)reply.ReplicatesDone / replicates, 0);
+            }
+            catch (Exception error) when (error is not FatalException)
+            {
+                await Task.Delay(Pacing.RetryAfter(failures++), clock);
+            }
+        }
+
+        return null;
+    }
+}

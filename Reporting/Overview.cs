@@ -1,0 +1,68 @@
+namespace Orleans.Sim.Reporting;
+
+/// <summary>The short table of a study's results that a person reads: one row for each of the first points.</summary>
+internal sealed class Overview(Study study)
+{
+    private const int MostRows = 200, MostSpecies = 5, MostFailures = 3;
+
+    private readonly List<(double[] Coordinates, IReadOnlyList<Outcome> Outcomes)> rows = [];
+    private readonly List<string> reasons = [];
+
+    public long Points { get; private set; }
+
+    public long PointsFailed { get; private set; }
+
+    /// <summary>The first few failed points, each with its reason.</summary>
+    public IReadOnlyList<string> Failures => reasons;
+
+    public void Add(PointResult result)
+    {
+        if (Points++ < MostRows)
+            rows.Add((result.Point.Coordinates, result.Outcomes));
+        if (result.Failure is { } failure && PointsFailed++ < MostFailures)
+        {
+            var axes = Prose.List(study.Design.Axes.Zip(result.Point.Coordinates, (axis, value) => $"{axis.Name} = {Numbers.Exact(value)}"));
+            reasons.Add($"Point {result.Index}{(axes == "" ? "" : $" ({axes})")} failed. {failure.Reason}");
+        }
+    }
+
+    /// <summary>Columns that would say nothing, such as ties that never happen, are left out.</summary>
+    public (string[] Header, List<string[]> Rows, string Caption) Table()
+    {
+        var all = rows.SelectMany(row => row.Outcomes).ToList();
+        var shown = all.Where(outcome => outcome.Kind == OutcomeKind.First)
+            .GroupBy(outcome => outcome.Species!.Value)
+            .OrderByDescending(group => group.Sum(outcome => outcome.Probability))
+            .Take(MostSpecies)
+            .Select(group => group.Key)
+            .Order();
+        List<(string Title, OutcomeKind Kind, int? Species, Func<Outcome, string> Format)> columns =
+            [.. shown.Select(species => ($"{study.Setup.Model.Species[species].Name} first", OutcomeKind.First, (int?)species, (Func<Outcome, string>)WithMargin))];
+        if (all.Any(outcome => outcome is { Kind: OutcomeKind.Tie, Probability: > 0 }))
+            columns.Add(("tie", OutcomeKind.Tie, null, Share));
+        columns.Add(("none", OutcomeKind.None, null, Share));
+        if (all.Any(outcome => outcome.Kind == OutcomeKind.Predicted))
+            columns.Add(("predicted", OutcomeKind.Predicted, null, Share));
+        columns.Add(("mean time", OutcomeKind.Any, null, outcome => double.IsNaN(outcome.Time.Mean) ? "" : Numbers.Rounded(outcome.Time.Mean, 4)));
+
+        var caption = "The chance of dying out first, ± the reach of its 95% interval; the mean time is to the first extinction."
+            + (study.Setup.Watch.Length > MostSpecies ? $" Shown: the {MostSpecies} species most at risk." : "")
+            + (Points > MostRows ? $" Shown: the first {MostRows} of {Points:N0} points." : "");
+        return (
+            [.. study.Design.Axes.Select(axis => axis.Name), .. columns.Select(column => column.Title)],
+            [.. rows.Select(row => (string[])[
+                .. row.Coordinates.Select(value => Numbers.Rounded(value)),
+                .. columns.Select((column, i) => row.Outcomes.Count == 0
+                    ? i == 0 ? "failed" : ""
+                    : row.Outcomes.FirstOrDefault(each => each.Kind == column.Kind && (column.Species ?? each.Species) == each.Species) is { } found
+                        ? column.Format(found)
+                        : ""),
+            ])],
+            caption);
+    }
+
+    private static string Share(Outcome outcome) => outcome.Probability.ToString("0.0000");
+
+    private static string WithMargin(Outcome outcome) =>
+        $"{Share(outcome)} ± {Math.Max(outcome.High - outcome.Probability, outcome.Probability - outcome.Low):0.0000}";
+}

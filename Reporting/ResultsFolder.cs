@@ -1,0 +1,66 @@
+namespace Orleans.Sim.Reporting;
+
+/// <summary>
+/// Replaces a folder's results whole. Files are written in a staging folder inside it and moved into place at the end,
+/// so a crash or a full disk leaves the earlier results as they were. Nothing else in the folder is touched.
+/// </summary>
+internal sealed class ResultsFolder : IDisposable
+{
+    private const string StagingName = ".staging";
+
+    /// <summary>Every file that any command may leave here. A run removes those that it does not write.</summary>
+    private static readonly string[] OwnFiles = ["points.csv", "outcomes.csv", "series.csv", "trajectories.csv", "study.json"];
+
+    private readonly string staging;
+    private readonly OrderedDictionary<string, FileStream> files = [];
+    private readonly List<CsvTable> tables = [];
+
+    /// <summary>Fails now, rather than after a long run, if the folder cannot be written.</summary>
+    public ResultsFolder(string path)
+    {
+        (Location, staging) = (path, Path.Combine(path, StagingName));
+        Directory.CreateDirectory(staging);
+    }
+
+    public string Location { get; }
+
+    public IEnumerable<string> Names => files.Keys;
+
+    public Stream Create(string name) =>
+        files[name] = new(Path.Combine(staging, name), FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0);
+
+    public CsvTable CreateTable(string name, IEnumerable<string> header)
+    {
+        tables.Add(CsvTable.Start(Create($"{name}.csv"), header));
+        return tables[^1];
+    }
+
+    public void Commit()
+    {
+        tables.ForEach(table => table.Flush());
+        foreach (var file in files.Values)
+        {
+            file.Flush(flushToDisk: true);
+            file.Dispose();
+        }
+
+        foreach (var stale in OwnFiles.Except(files.Keys))
+            File.Delete(Path.Combine(Location, stale));
+        foreach (var name in files.Keys)
+            File.Move(Path.Combine(staging, name), Path.Combine(Location, name), overwrite: true);
+    }
+
+    public void Dispose()
+    {
+        foreach (var file in files.Values)
+            file.Dispose();
+        try
+        {
+            Directory.Delete(staging, recursive: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // What is left is hidden and harmless, and the next run removes it.
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using System.Runtime.InteropServices;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Orleans.Sim.Simulation;
+using Orleans.Sim.Simulation.Expressions;
+using Orleans.Sim.Simulation.Models;
+
+namespace Orleans.Sim.Reporting;
+
+/// <summary>What one command did to get its results.</summary>
+internal sealed record RunFacts(DateTimeOffset Started, TimeSpan Elapsed, long ReplicatesComputed, long EventsComputed, long PointsFailed);
+
+/// <summary>Writes study.json: the study with every default and flag applied, and how the run went.</summary>
+internal static class StudyJson
+{
+    /// <summary>Longer axes are given by their ends; points.csv has every value.</summary>
+    private const int LongestListed = 1000;
+
+    public static void Write(Stream stream, Study study, RunFacts facts)
+    {
+        var root = new JsonObject
+        {
+            ["name"] = study.Name,
+            ["id"] = study.Id,
+            ["seed"] = study.Setup.Seed,
+            ["points"] = study.Design.Count,
+            ["points_failed"] = facts.PointsFailed,
+            ["replicates_computed"] = facts.ReplicatesComputed,
+            ["events_computed"] = facts.EventsComputed,
+            ["versions"] = new JsonObject
+            {
+                ["orleans-sim"] = Product.Version,
+                ["engine"] = study.Setup.Engine.Version,
+                ["runtime"] = RuntimeInformation.FrameworkDescription,
+            },
+            ["timings"] = new JsonObject { ["started"] = facts.Started, ["seconds"] = Math.Round(facts.Elapsed.TotalSeconds, 3) },
+            ["study"] = Resolved(study),
+        };
+        using var writer = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        root.WriteTo(writer);
+        writer.Flush();
+        stream.WriteByte((byte)'\n');
+    }
+
+    private static JsonObject Resolved(Study study)
+    {
+        var (setup, scope) = (study.Setup, study.Resolver.Scope);
+        return new()
+        {
+            ["description"] = study.Description,
+            ["model"] = new JsonObject
+            {
+                ["name"] = study.ModelName,
+                ["define"] = Formulas(setup.Model.Definitions),
+                ["events"] = Mapping(setup.Model.Events.Select(each => (each.Name, (JsonNode?)ModelText.Of(each, setup.Model)))),
+                ["negative_rates"] = setup.Model.ReadsNegativeRatesAsZero ? "zero" : "fail",
+                ["indices"] = Formulas(setup.Model.Indices),
+                ["predicted_loser"] = Formulas(setup.Model.PredictedLoser),
+            },
+            ["parameters"] = Declared(NameKind.Parameter),
+            ["initial"] = Declared(NameKind.Species),
+            ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
+            ["engine"] = setup.Engine.Name,
+            ["until"] = Value(study.Resolver.Until),
+            ["replicates"] = study.Replicates,
+            ["max_events"] = setup.MaxEvents,
+            ["extinction"] = new JsonObject
+            {
+                ["watch"] = new JsonArray([.. setup.Watch.Select(species => (JsonNode)setup.Model.Species[species].Name)]),
+                ["at"] = Value(study.Resolver.ExtinctAt),
+                ["stop"] = setup.Stop.ToString().ToLowerInvariant(),
+                ["safe_when"] = Value(setup.SafeWhen),
+            },
+            ["record"] = setup.Record is { } record ? new JsonObject { ["every"] = record.Every, ["trajectories"] = record.Trajectories } : null,
+        };
+
+        JsonObject Declared(NameKind kind) =>
+            Mapping(scope.All.Where(each => each.Kind == kind && each.Value is not null).Select(each => (each.Name, Value(each.Value))));
+    }
+
+    private static JsonNode? Values(Axis axis, long levels) => levels <= LongestListed
+        ? new JsonArray([.. Enumerable.Range(0, (int)levels).Select(level => Number(axis.ValueAt(level)))])
+        : new JsonObject { ["first"] = Number(axis.ValueAt(0)), ["last"] = Number(axis.ValueAt(levels - 1)), ["count"] = levels };
+
+    private static JsonObject Formulas(IEnumerable<Formula> formulas) => Mapping(formulas.Select(each => (each.Name, Value(each.Value))));
+
+    private static JsonObject Mapping(IEnumerable<(string Name, JsonNode? Value)> entries) =>
+        new(entries.Select(entry => KeyValuePair.Create(entry.Name, entry.Value)));
+
+    private static JsonNode? Value(Expr? expression) =>
+        expression is NumberExpr number ? Number(number.Value) : expression?.ToString();
+
+    /// <summary>JSON has no infinity.</summary>
+    private static JsonNode Number(double value) => double.IsFinite(value) ? value : Numbers.Exact(value);
+}

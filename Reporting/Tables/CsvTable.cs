@@ -1,0 +1,45 @@
+using System.Globalization;
+using System.Text;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Orleans.Sim.Reporting.Tables;
+
+/// <summary>Writes tidy CSV: UTF-8 with no byte-order mark, a header, points for decimals and LF.</summary>
+internal sealed class CsvTable(CsvWriter csv)
+{
+    /// <summary>The caller keeps the stream, and calls <see cref="Flush"/> only if it wants what was written.</summary>
+    public static CsvTable Start(Stream stream, IEnumerable<string> header)
+    {
+        var text = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
+        var table = new CsvTable(new(text, new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }));
+        table.Write([], [.. header.Select(name => (Cell)name)]);
+        return table;
+    }
+
+    /// <summary>A user's name for a column, with a suffix if the table has a column of its own by that name.</summary>
+    public static string Distinct(string name, string suffix, IEnumerable<string> taken) =>
+        taken.Contains(name) ? $"{name}.{suffix}" : name;
+
+    /// <summary>Formats the cells that many rows start with, once.</summary>
+    public static string[] Prefix(IEnumerable<Cell> cells) => [.. cells.Select(Format)];
+
+    public void Write(ReadOnlySpan<string> prefix, ReadOnlySpan<Cell> cells)
+    {
+        foreach (var field in prefix)
+            WriteField(field);
+        foreach (var cell in cells)
+            WriteField(Format(cell));
+        csv.NextRecord();
+    }
+
+    public void Flush() => csv.Flush();
+
+    /// <summary>CsvHelper's own guard against formulas would also mark negative numbers.</summary>
+    private static string Format(Cell cell) =>
+        cell.Text is { } text && (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..])
+            ? $"'{text}"
+            : cell.ToString();
+
+    private void WriteField(string field) => csv.WriteField(field, shouldQuote: field.AsSpan().IndexOfAny(",\"\r\n") >= 0);
+}

@@ -1,0 +1,24 @@
+namespace Orleans.Sim.Reporting.Tables;
+
+/// <summary>A result file in which each point has some rows, after its number and its axes.</summary>
+internal sealed record PointTable<T>(string Name, IReadOnlyList<string> Columns, Func<T, IEnumerable<Cell[]>> Rows);
+
+/// <summary>Writes several tables in one pass over a study's points.</summary>
+internal sealed class PointTableWriter<T>(Study study, IReadOnlyList<PointTable<T>> tables, ResultsFolder folder)
+{
+    private readonly CsvTable[] files = [.. tables.Select(table => folder.CreateTable(table.Name, [
+        "point",
+        .. study.Design.Axes.Select(axis => CsvTable.Distinct(axis.Name, "axis", table.Columns.Append("point"))),
+        .. table.Columns,
+    ]))];
+
+    public void Write(long index, StudyPoint point, T result)
+    {
+        var prefix = CsvTable.Prefix([index, .. point.Coordinates.Select(value => (Cell)value)]);
+        foreach (var (table, file) in tables.Zip(files))
+        {
+            foreach (var row in table.Rows(result))
+                file.Write(prefix, row);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+namespace Orleans.Sim.Reporting.Tables;
+
+/// <summary>The tables that a run writes. Columns may be added at the end, and never changed.</summary>
+internal static class RunTables
+{
+    private static readonly string[] PointColumns = ["status", "reason", "replicates", "events", "until"];
+
+    public static List<PointTable<PointResult>> For(Study study)
+    {
+        var model = study.Setup.Model;
+        string[] species = [.. model.Species.Select(each => each.Name)];
+        List<PointTable<PointResult>> tables = [Points(model.Indices.Select(index => index.Name)), Outcomes(species)];
+        if (study.Setup.Record is not null)
+            tables.Add(Series(species));
+        if (study.Setup.Record is { Trajectories: > 0 })
+            tables.Add(Trajectories(species));
+        return tables;
+    }
+
+    public static string NameOf(OutcomeKind kind) => kind.ToString().ToLowerInvariant();
+
+    private static PointTable<PointResult> Points(IEnumerable<string> indices) => new(
+        "points",
+        [.. PointColumns, .. indices.Select(name => CsvTable.Distinct(name, "index", PointColumns.Append("point")))],
+        result => [[
+            result.Failure is null ? "done" : "failed",
+            result.Failure?.Reason,
+            result.Summary?.Replicates,
+            result.Summary?.Events,
+            result.Point.Point.Until,
+            .. result.Point.Indices.Select(value => (Cell)value),
+        ]]);
+
+    private static PointTable<PointResult> Outcomes(string[] species) => new(
+        "outcomes",
+        ["outcome", "species", "count", "probability", "low", "high", "time_mean", "time_se", "time_q05", "time_q50", "time_q95"],
+        result => result.Outcomes.Select(outcome => new Cell[]
+        {
+            NameOf(outcome.Kind), outcome.Species is { } position ? species[position] : null,
+            outcome.Count, outcome.Probability, outcome.Low, outcome.High,
+            outcome.Time.Mean, outcome.TimeError, outcome.Time.Q05, outcome.Time.Q50, outcome.Time.Q95,
+        }));
+
+    private static PointTable<PointResult> Series(string[] species) => new(
+        "series",
+        ["time", "species", "mean", "sd", "q05", "q50", "q95", "extinct"],
+        result => (result.Summary?.Series(result.Point.Point) ?? []).Select(value => new Cell[]
+        {
+            value.Time, species[value.Species], value.Size.Mean, value.Size.Sd, value.Size.Q05, value.Size.Q50, value.Size.Q95, value.Extinct,
+        }));
+
+    private static PointTable<PointResult> Trajectories(string[] species) => new(
+        "trajectories",
+        ["replicate", "time", "species", "value"],
+        result =>
+        {
+            var times = result.Point.Point.RecordedTimes();
+            return (result.Summary?.Trajectories() ?? []).SelectMany(path => path.Value.Select((value, i) =>
+                new Cell[] { path.Key, times[i / species.Length], species[i % species.Length], value }));
+        });
+}

@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using Microsoft.Data.Sqlite;
+using Orleans.Sim.Grains.Interfaces;
+using Orleans.Sim.Grains.Storage;
+using Orleans.Storage;
+
+namespace Orleans.Sim.Silo.Embedded;
+
+/// <summary>
+/// Grain storage on a <see cref="SqliteStore"/>. One thread takes all that is waiting as one transaction, so many writes
+/// share one flush to disk, and none is acknowledged before it. After a fault it refuses everything, to do no harm.
+/// </summary>
+internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
+{
+    private const int LargestBatch = 1024;
+
+    private readonly SqliteStore store;
+    private readonly BlockingCollection<(Func<bool> Apply, TaskCompletionSource Done)> waiting = [];
+    private readonly Task worker;
+    private FatalException? fault;
+
+    public SqliteGrainStorage(SqliteStore store)
+    {
+        this.store = store;
+        worker = Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    {
+        var row = store.Read(grainId.ToString());
+        grainState.State = (T)(object)new StateBytes { Value = row?.Value ?? [] };
+        (grainState.ETag, grainState.RecordExists) = (row?.Version.ToString(), row is not null);
+        return true;
+    });
+
+    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    {
+        var version = long.Parse(grainState.ETag ?? "0");
+        if (!store.TryWrite(grainId.ToString(), ((StateBytes)(object)grainState.State!).Value, version))
+            return false;
+        (grainState.ETag, grainState.RecordExists) = ($"{version + 1}", true);
+        return true;
+    });
+
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    {
+        store.Delete(grainId.ToString());
+        (grainState.ETag, grainState.RecordExists) = (null, false);
+        return true;
+    });
+
+    public async ValueTask DisposeAsync()
+    {
+        waiting.CompleteAdding();
+        await worker;
+        store.Dispose();
+    }
+
+    private Task Enqueue(Func<bool> apply)
+    {
+        var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        waiting.Add((apply, done));
+        return done.Task;
+    }
+
+    private void Work()
+    {
+        List<(Func<bool> Apply, TaskCompletionSource Done)> batch = [];
+        foreach (var first in waiting.GetConsumingEnumerable())
+        {
+            batch.Add(first);
+            while (batch.Count < LargestBatch && waiting.TryTake(out var next))
+                batch.Add(next);
+
+            var applied = fault is null ? Transact(batch.Select(each => each.Apply)) : [];
+            foreach (var (i, (_, done)) in batch.Index())
+            {
+                if (fault is null && applied[i])
+                    done.SetResult();
+                else
+                    done.SetException(fault is null ? new InconsistentStateException() : new FatalException(fault.Message));
+            }
+
+            batch.Clear();
+        }
+    }
+
+    private bool[] Transact(IEnumerable<Func<bool>> operations)
+    {
+        try
+        {
+            store.Begin();
+            bool[] applied = [.. operations.Select(apply => apply())];
+            store.Commit();
+            return applied;
+        }
+        catch (Exception error)
+        {
+            fault = error is SqliteException failure ? store.Explain(failure) : new($"The store is damaged ({error.Message}). Use a new one.");
+            return [];
+        }
+    }
+}

@@ -1,0 +1,6 @@
+namespace Orleans.Sim.Simulation;
+
+internal static class Product
+{
+    public static string Version { get; } = typeof(Product).Assembly.GetName().Version!.ToString(3);
+}
