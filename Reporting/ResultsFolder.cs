@@ -15,7 +15,6 @@ internal sealed class ResultsFolder : IDisposable
     private readonly OrderedDictionary<string, FileStream> files = [];
     private readonly List<CsvTable> tables = [];
 
-    /// <summary>Fails now, rather than after a long run, if the folder cannot be written.</summary>
     public ResultsFolder(string path)
     {
         (Location, staging) = (path, Path.Combine(path, StagingName));
@@ -24,7 +23,12 @@ internal sealed class ResultsFolder : IDisposable
 
     public string Location { get; }
 
-    public IEnumerable<string> Names => files.Keys;
+    /// <summary>Throws as writing would, and disturbs no run that is writing here now.</summary>
+    public static void CheckWritable(string path)
+    {
+        Directory.CreateDirectory(path);
+        using var probe = File.Create(Path.Combine(path, $".{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose);
+    }
 
     public Stream Create(string name) =>
         files[name] = new(Path.Combine(staging, name), FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0);

@@ -15,9 +15,9 @@ internal static class RunCommand
             var study = arguments.Read(parsed);
             using var interruption = new Interruption();
             var results = new ResultsWriter(study, parsed.GetValue(output), parsed.GetValue(quiet));
+            results.CheckWritable();
             await using var silo = await EmbeddedSilo.Start(
                 parsed.GetValue(store) ?? Path.Combine(results.Location, ".store"), Options.ThreadsOr(parsed.GetValue(threads)));
-            results.CheckWritable();
 
             var grain = silo.Grains.GetGrain<IStudyGrain>(study.Id);
             var before = await grain.Submit(study.Source.ToBytes());

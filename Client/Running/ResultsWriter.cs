@@ -15,7 +15,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
     {
         try
         {
-            new ResultsFolder(Location).Dispose();
+            ResultsFolder.CheckWritable(Location);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

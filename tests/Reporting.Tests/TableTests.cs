@@ -1,0 +1,56 @@
+using System.Text;
+using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation.Engines;
+using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Tests;
+
+namespace Orleans.Sim.Reporting.Tests;
+
+public sealed class TableTests
+{
+    [Fact]
+    public void Text_stays_text_and_numbers_stay_numbers()
+    {
+        using var stream = new MemoryStream();
+        var table = CsvTable.Start(stream, ["α"]);
+        table.Write([], ["=1+1", " @x", "-a", "a,\"b\"\n", -1.5, 1e-39, double.NaN, double.PositiveInfinity, long.MaxValue, (string)null]);
+        table.Flush();
+
+        Assert.Equal("α\n'=1+1,' @x,'-a,\"a,\"\"b\"\"\n\",-1.5,1e-39,,inf,9223372036854775807,\n", Encoding.UTF8.GetString(stream.ToArray()));
+    }
+
+    [Fact]
+    public void An_axis_never_shares_a_name_with_a_column()
+    {
+        var study = TestStudies.Read("{model: {species: {N: 1}, events: {death: N -> 0 @ count * N}}, sweep: {count: [0]}, until: 1}");
+        var summary = study.Setup.Engine.Run(study.At(0).Point, 0, 10, Budget.Unlimited).Summary;
+        using var scratch = new Scratch();
+        using var folder = new ResultsFolder(scratch.Root);
+        new PointTableWriter<PointResult>(study, RunTables.For(study), folder).Write(0, study.At(0), new(0, study.At(0), summary, null));
+        folder.Commit();
+
+        Assert.Equal("point,count,status,reason,replicates,events,until\n0,0,done,,10,0,1\n", File.ReadAllText(scratch["points.csv"]));
+        Assert.StartsWith("point,count.axis,outcome,species,count,", File.ReadAllText(scratch["outcomes.csv"]));
+    }
+
+    [Fact]
+    public void Results_are_replaced_whole_or_not_at_all()
+    {
+        using var scratch = new Scratch();
+        foreach (var name in new[] { "points.csv", "series.csv", "notes.csv" })
+            scratch.Write(name, "old");
+
+        using (var abandoned = new ResultsFolder(scratch.Root))
+            abandoned.CreateTable("points", ["half"]).Flush();
+        Assert.Equal("old", File.ReadAllText(scratch["points.csv"]));
+
+        using (var finished = new ResultsFolder(scratch.Root))
+        {
+            finished.CreateTable("points", ["new"]);
+            finished.Commit();
+        }
+
+        Assert.Equal(["notes.csv", "points.csv"], Directory.GetFileSystemEntries(scratch.Root).Select(Path.GetFileName).Order());
+        Assert.Equal("new\n", File.ReadAllText(scratch["points.csv"]));
+    }
+}

@@ -1,0 +1,23 @@
+using Orleans.Sim.Grains.Interfaces;
+using Orleans.Sim.Silo.Embedded;
+using Orleans.Sim.Tests;
+
+namespace Orleans.Sim.Silo.Tests;
+
+public sealed class EmbeddedSiloTests
+{
+    /// <summary>Both have the same address, so the second could not start if either listened.</summary>
+    [Fact]
+    public async Task Two_run_side_by_side_with_their_own_stores()
+    {
+        using var scratch = new Scratch();
+        await using var one = await EmbeddedSilo.Start(scratch["one"], 1);
+        await using var two = await EmbeddedSilo.Start(scratch["two"], 1);
+        var study = TestStudies.Read("{model: two-predators, until: 1, replicates: 1}");
+
+        await one.Grains.GetGrain<IStudyGrain>(study.Id).Submit(study.Source.ToBytes());
+
+        Assert.NotNull(await one.Grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromSeconds(3)));
+        Assert.Null(await two.Grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.Zero));
+    }
+}
