@@ -69,7 +69,7 @@ public sealed class StudyGrainTests
     [Fact]
     public async Task A_failed_point_names_its_lowest_failing_replicate_however_it_is_split()
     {
-        const string Rare = "{model: {species: {N: 1}, events: {up: N -> 2 N @ N * (8.5 - N), down: N -> 0 @ 14 * N}}, until: 9, replicates: ";
+        const string Rare = "{model: {species: {N: 1}, events: {up: N -> 2 N @ N * (8.5 - N), down: N -> 0 @ 8 * N}}, until: 9, replicates: ";
         var study = TestStudies.Read(Rare + "100000}");
         var lowest = study.Setup.Engine.Run(study.At(0).Point, 0, study.Replicates, Budget.Unlimited).Failure;
         await using var rig = await Rig.Start(2, 2);
