@@ -32,7 +32,7 @@ internal static class PortableMath
             Op.Tanh => Tanh(a),
             Op.Pow => Pow(a, b),
             Op.Round => WithSignOf(T.Floor(T.Abs(a) + 0.49999999999999994), a),
-            Op.Mod => a - (b * T.Floor(a / b)),
+            Op.Mod => Mod(a, b),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "Not a composite function."),
         };
 
@@ -95,8 +95,18 @@ internal static class PortableMath
         var product = y * lead;
         var power = Exp(product, T.Fma(y, tail, T.Fma(y, lead, -product)));
         var signed = T.Select(T.Equal(T.Floor(y * 0.5) * 2, y), power, -power);
-        var ofNegative = T.Select(T.Equal(T.Floor(y), y), signed, double.NaN);
+        var ofWhole = T.Select(T.Equal(size, 1) & T.Equal(T.Abs(y), double.PositiveInfinity), 1, signed);
+        var ofNegative = T.Select(T.Equal(T.Floor(y), y), ofWhole, T.Select(T.Equal(size, double.PositiveInfinity), power, double.NaN));
         return T.Select(T.Equal(y, 0) | T.Equal(x, 1), 1, T.Select(T.Less(x, 0), ofNegative, power));
+    }
+
+    /// <summary>Has the sign of <paramref name="b"/>. A quotient that rounds up to a whole number, as 1.7 / 0.1 does, leaves 0.</summary>
+    private static T Mod<T>(T a, T b)
+        where T : struct, IReal<T>
+    {
+        var times = T.Floor(a / b);
+        var rest = T.Select(T.Equal(times, 0), T.Select(T.Less(WithSignOf(a, b), 0), b, a), a - (b * times));
+        return T.Select(T.Less(WithSignOf(rest, b), 0), 0, rest);
     }
 
     /// <summary>sin(x + quarterTurns pi/2), within 3e-16 for |x| up to 1e12.</summary>

@@ -10,6 +10,9 @@ internal sealed class Graph
     private readonly List<Bounds> bounds = [];
     private readonly Dictionary<Node, int> ids = [];
 
+    /// <summary>Gives up faster powers, so that an input leads to the same bits as a constant of its value would.</summary>
+    public bool RoundsAsConstants { get; init; }
+
     public Term Input(int slot) => Input(slot, Bounds.Unknown);
 
     public Term Input(int slot, Bounds known) => new(this, Intern(new(Op.Input, slot, 0, 0), known));

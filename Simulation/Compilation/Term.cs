@@ -6,6 +6,9 @@ internal readonly struct Term : IReal<Term>
     /// <summary>Larger whole powers go through the logarithm, which loses less than so many products would.</summary>
     private const int LargestMultipliedPower = 64;
 
+    /// <summary>A constant's power costs nothing at run time, so past a square it takes the more accurate way.</summary>
+    private const int LargestConstantPower = 2;
+
     public Term(Graph graph, int id) => (Graph, Id) = (graph, id);
 
     private Term(double value) => Value = value;
@@ -96,15 +99,24 @@ internal readonly struct Term : IReal<Term>
         Op.Or when a.IsConstant && a.Bits == 0 => b,
         Op.Or when b.IsConstant && b.Bits == 0 => a,
         Op.Not when a.Op == Op.Not => a.Operands.A,
+        Op.Pow when (a.Graph ?? b.Graph)!.RoundsAsConstants => PowerAsOfConstants(a, b),
         Op.Pow => WholePower(a, b),
         _ => null,
     };
+
+    private static Term PowerAsOfConstants(Term x, Term exponent)
+    {
+        var power = (x.Graph ?? exponent.Graph)!.Add(Op.Pow, x, exponent, default);
+        for (var whole = -LargestConstantPower; whole <= LargestConstantPower; whole++)
+            power = Select(Equal(exponent, whole), WholePower(x, whole)!.Value, power);
+        return power;
+    }
 
     private static Term? WholePower(Term x, Term exponent)
     {
         if (!exponent.IsConstant || !double.IsInteger(exponent.Value) || Math.Abs(exponent.Value) > LargestMultipliedPower)
             return null;
-        if (x.IsConstant && Math.Abs(exponent.Value) > 2)
+        if (x.IsConstant && Math.Abs(exponent.Value) > LargestConstantPower)
             return null;
 
         Term product = 1;

@@ -13,7 +13,9 @@ internal sealed class PointResolver
     public PointResolver(Setup setup, Scope scope, Design design, Expr until, Expr? extinctAt)
     {
         (this.setup, Scope, Until, ExtinctAt) = (setup, scope, until, extinctAt);
-        var (graph, bindings, model) = (new Graph(), new Bindings(), setup.Model);
+
+        // A point's key must not depend on which of its values were swept.
+        var (graph, bindings, model) = (new Graph { RoundsAsConstants = true }, new Bindings(), setup.Model);
         foreach (var (slot, axis) in design.Axes.Index())
             bindings[axis.Name] = graph.Input(slot);
         foreach (var declaration in scope.InOrder(scope.All, _ => true).Where(each => each.Value is not null))

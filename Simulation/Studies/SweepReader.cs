@@ -15,8 +15,9 @@ internal static class SweepReader
                 ?? Single(entry.Key, 1, _ => 1))];
 
     /// <summary>The point a share of the way along a logarithmic range, rounded so that a decade's end prints as typed.</summary>
-    public static double Logarithmic(double from, double to, double share) =>
-        Numbers.RoundToDigits(from * PortableMath.Pow(to / from, share), 13);
+    public static double Logarithmic(double from, double to, double share) => Numbers.RoundToDigits(
+        double.IsNormal(to / from) ? from * PortableMath.Pow(to / from, share) : PortableMath.Pow(from, 1 - share) * PortableMath.Pow(to, share),
+        13);
 
     /// <summary>The ends and scale of a range, which a sampled design shares.</summary>
     public static (double From, double To, bool IsLogarithmic)? ReadEnds(Section range, Faults faults)

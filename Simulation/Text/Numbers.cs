@@ -26,6 +26,9 @@ internal static class Numbers
     public static bool TryParseWhole(string text, out Int128 value)
     {
         var isWhole = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && decimal.IsInteger(number);
+
+        // A decimal reads anything below 1e-28 as 0.
+        isWhole = isWhole && (number != 0 || !text.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9'));
         value = isWhole ? (Int128)number : 0;
         return isWhole;
     }
