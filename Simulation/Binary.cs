@@ -74,7 +74,8 @@ internal static class Binary
         }
 
         /// <summary>Every item takes a byte at least, so a garbled length cannot ask for much memory.</summary>
-        private int ReadLength() => reader.ReadCount() is var length and >= 0 && length <= reader.BaseStream.Length - reader.BaseStream.Position
+        private int ReadLength() =>
+            reader.ReadCount() is var length and >= 0 && length <= reader.BaseStream.Length - reader.BaseStream.Position
             ? (int)length
             : throw new EndOfStreamException();
     }

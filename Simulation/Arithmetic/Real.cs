@@ -50,7 +50,8 @@ internal readonly struct Real(double value) : IReal<Real>
     public static double Mask(bool holds) => FromBits(holds ? ulong.MaxValue : 0);
 
     /// <summary>Byte 7 moves to byte 6 and bytes 0 to 5 are reversed, so the low 52 bits lead with those that trailed.</summary>
-    public static ulong MirrorBytes(ulong bits) => (BinaryPrimitives.ReverseEndianness(bits) >> 16) | (bits >> 56 << 48) | (bits >> 56 << 56);
+    public static ulong MirrorBytes(ulong bits) =>
+        (BinaryPrimitives.ReverseEndianness(bits) >> 16) | (bits >> 56 << 48) | (bits >> 56 << 56);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Real Apply(Op op, Real a, Real b, Real c) => op switch

@@ -115,7 +115,9 @@ internal sealed class ExprParser
         {
             var near = name.Text == "ln" ? "log" : name.Text == "ifelse" ? "if" : name.Text;
             throw new SyntaxException(
-                name, $"{name} is not a function", Prose.Suggest(near, functions.Keys, $"to multiply, write {name.Text} * (...); the functions are"));
+                name,
+                $"{name} is not a function",
+                Prose.Suggest(near, functions.Keys, $"to multiply, write {name.Text} * (...); the functions are"));
         }
 
         var open = tokens[position++];
@@ -130,7 +132,8 @@ internal sealed class ExprParser
         if (arguments.Count < function.Arity || (arguments.Count > function.Arity && !function.TakesMore))
         {
             var wanted = (function.TakesMore ? "at least " : "") + Prose.Count(function.Arity, "argument");
-            throw new SyntaxException(name, $"{name} takes {wanted}, not {arguments.Count}", "commas separate arguments; decimals use a point");
+            throw new SyntaxException(
+                name, $"{name} takes {wanted}, not {arguments.Count}", "commas separate arguments; decimals use a point");
         }
 
         return Call(name, function, arguments);

@@ -45,7 +45,8 @@ internal static class EventParser
             }
 
             if (tokens[i].Kind != TokenKind.Name)
-                return Refuse(tokens[i], $"expected a species, but found {(tokens[i].Kind == TokenKind.End ? "nothing" : tokens[i])}", Form);
+                return Refuse(
+                    tokens[i], $"expected a species, but found {(tokens[i].Kind == TokenKind.End ? "nothing" : tokens[i])}", Form);
             if (species.Find(tokens[i].Text, placeOf(tokens[i].Start)) is { } position)
                 side[position] = side.GetValueOrDefault(position) + (long)count;
             if (tokens[i + 1].Kind == TokenKind.End)

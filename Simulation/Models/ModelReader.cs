@@ -30,7 +30,10 @@ internal static class ModelReader
     public static void CheckVersion(YamlNode? node, Faults faults)
     {
         if (node.AsText("'version'", faults) is { } text && !(Numbers.TryParseWhole(text.Value, out var version) && version == 1))
-            faults.Add(text.Place, $"version {Prose.Quote(text.Value)} is not known", "this release reads version 1; a later one needs an upgrade");
+            faults.Add(
+                text.Place,
+                $"version {Prose.Quote(text.Value)} is not known",
+                "this release reads version 1; a later one needs an upgrade");
     }
 
     /// <summary>A formula with a faulty value is still declared, so that its uses are not reported as well.</summary>

@@ -12,7 +12,10 @@ internal sealed class SpeciesNames(IReadOnlyList<Formula> species, Faults faults
 
         // With no species at all, that one fault says enough.
         if (species.Count > 0)
-            faults.Add(place, $"{Prose.Quote(name)} is not a species", faults.HasRoom ? Prose.Suggest(name, positions.Keys, "the species are") : "");
+            faults.Add(
+                place,
+                $"{Prose.Quote(name)} is not a species",
+                faults.HasRoom ? Prose.Suggest(name, positions.Keys, "the species are") : "");
         return null;
     }
 

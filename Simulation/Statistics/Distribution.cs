@@ -86,7 +86,8 @@ internal sealed class Distribution
 
         var unit = firstExponent - 1023 - FractionBits;
         var (mean, meanScale) = Divide(sum, Count);
-        var (variance, varianceScale) = Count > 1 ? Divide((squares * Count) - (sum * sum), (BigInteger)Count * (Count - 1)) : (double.NaN, 0);
+        var (variance, varianceScale) =
+            Count > 1 ? Divide((squares * Count) - (sum * sum), (BigInteger)Count * (Count - 1)) : (double.NaN, 0);
         return new(
             Math.ScaleB(mean, meanScale + unit),
             Math.ScaleB(Math.Sqrt(variance), (varianceScale / 2) + unit),
@@ -164,7 +165,7 @@ internal sealed class Distribution
         return read;
     }
 
-    /// <summary>The correctly rounded quotient, as a double times an even power of two, so that neither it nor its root overflows.</summary>
+    /// <summary>The correctly rounded quotient, as a double times an even power of two, so that nothing overflows.</summary>
     private static (double Value, int Scale) Divide(BigInteger top, BigInteger bottom)
     {
         var scale = ((int)(top.GetBitLength() - bottom.GetBitLength()) - 60) & ~1;

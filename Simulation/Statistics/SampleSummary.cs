@@ -122,7 +122,8 @@ internal sealed class SampleSummary : Summary
 
     private static Distribution[] NewDistributions(int count) => [.. Enumerable.Range(0, count).Select(_ => new Distribution())];
 
-    private static Distribution Union(IEnumerable<Distribution> parts) => parts.Aggregate(new Distribution(), (sum, part) => sum.Merge(part));
+    private static Distribution Union(IEnumerable<Distribution> parts) =>
+        parts.Aggregate(new Distribution(), (sum, part) => sum.Merge(part));
 
     private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes);
 

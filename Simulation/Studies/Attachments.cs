@@ -28,7 +28,8 @@ internal sealed class Attachments(string studyPath, FileOpener open, Faults faul
         }
         catch (IOException error)
         {
-            faults.Add(path.Place, $"cannot read {Prose.Quote(path.Value)}: {error.Message}", "paths are relative to the file that names them");
+            faults.Add(
+                path.Place, $"cannot read {Prose.Quote(path.Value)}: {error.Message}", "paths are relative to the file that names them");
             return null;
         }
     }

@@ -106,7 +106,10 @@ internal sealed class Scope
             else if (declaration.Kind == NameKind.Definition && reader is Reader.Constant or Reader.Start)
                 faults.Add(use.Place, $"'{name}' may change during a run, and this value is fixed", "make it a parameter");
             else if (declaration.Kind == NameKind.Species && reader == Reader.Constant)
-                faults.Add(use.Place, $"'{name}' is a species, and this value is fixed", "what depends on a species belongs in a rate or under 'define'");
+                faults.Add(
+                    use.Place,
+                    $"'{name}' is a species, and this value is fixed",
+                    "what depends on a species belongs in a rate or under 'define'");
         }
     }
 

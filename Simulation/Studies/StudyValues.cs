@@ -1,6 +1,6 @@
 namespace Orleans.Sim.Simulation.Studies;
 
-/// <summary>The values that a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
+/// <summary>What a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
 internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
 {
     public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, Faults faults)
@@ -13,7 +13,8 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
 
         return new(
             ModelReader.ReadFormulas(study["parameters"], "parameters", faults),
-            [.. ModelReader.ReadFormulas(study["initial"], "initial", faults).Where(each => species.Find(each.Name, each.Place) is not null)],
+            [.. ModelReader.ReadFormulas(study["initial"], "initial", faults)
+                .Where(each => species.Find(each.Name, each.Place) is not null)],
             design,
             [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name))]);
     }

@@ -16,7 +16,9 @@ internal static class SweepReader
 
     /// <summary>The point a share of the way along a logarithmic range, rounded so that a decade's end prints as typed.</summary>
     public static double Logarithmic(double from, double to, double share) => Numbers.RoundToDigits(
-        double.IsNormal(to / from) ? from * PortableMath.Pow(to / from, share) : PortableMath.Pow(from, 1 - share) * PortableMath.Pow(to, share),
+        double.IsNormal(to / from)
+            ? from * PortableMath.Pow(to / from, share)
+            : PortableMath.Pow(from, 1 - share) * PortableMath.Pow(to, share),
         13);
 
     /// <summary>The ends and scale of a range, which a sampled design shares.</summary>
@@ -47,7 +49,8 @@ internal static class SweepReader
         var step = range["step"].AsNumber("'step'", value => value != 0 && double.IsFinite(value), "a finite number other than 0", faults);
         var count = range["count"].AsCount("'count'", 1, Limits.Points, faults);
         if (range["step"] is null == range["count"] is null)
-            return Refuse(node, "a range needs either 'step' or 'count'", "write {from: 0, to: 4, step: 0.1} or {from: 0, to: 4, count: 41}");
+            return Refuse(
+                node, "a range needs either 'step' or 'count'", "write {from: 0, to: 4, step: 0.1} or {from: 0, to: 4, count: 41}");
         if (ends is not var (from, to, isLogarithmic) || (step ?? count) is null)
             return null;
         if (count == 1 && from != to)

@@ -25,5 +25,6 @@ internal sealed class GillespieEngine(VectorWidth width) : Engine
     }
 
     public override Failure? Replay(Point point, long replicate, StepObserver observer) =>
-        new ScalarGillespie(point, new(point), new(point, 1, RateTable.Sizes), observer).Run(replicate, replicate + 1, Budget.Unlimited).Failure;
+        new ScalarGillespie(point, new(point), new(point, 1, RateTable.Sizes), observer)
+            .Run(replicate, replicate + 1, Budget.Unlimited).Failure;
 }

@@ -23,7 +23,8 @@ internal sealed class GillespieKernel
         (this.rates, safeWhen, watch, speciesCount) = (rates, referee.SafeWhen, setup.Watch, setup.SpeciesCount);
         var largestChange = rates.Events.SelectMany(live => live.Event.Changes).Select(change => change.Count).Append(0).Max();
         mayOutgrow = point.Start.Max() + ((setup.MaxEvents + 1.0) * largestChange) >= Limits.Individuals / 2;
-        mayRestBelowFloor = watch.Any(species => point.Start[species] <= referee.ExtinctAt) || (referee.ExtinctAt >= 1 && setup.Stop != StopRule.First);
+        mayRestBelowFloor = watch.Any(species => point.Start[species] <= referee.ExtinctAt)
+            || (referee.ExtinctAt >= 1 && setup.Stop != StopRule.First);
         Uniforms = [.. rates.Tape.Constants, .. safeWhen is null ? [] : safeWhen.Constants];
         slots = new(speciesCount + 3, FirstFloorSlot + watch.Length, Uniforms.Length);
         Compiled = LaneKernel.For(nameof(GillespieKernel), Shape(), width, slots, Build);
@@ -76,7 +77,8 @@ internal sealed class GillespieKernel
         }
 
         var safeUniforms = uniforms[rates.Tape.Constants.Length..];
-        needsAttention |= safeWhen?.Expand(graph, register => register < speciesCount ? after[register] : safeUniforms[register - speciesCount])[0] ?? 0;
+        needsAttention |= safeWhen?.Expand(
+            graph, register => register < speciesCount ? after[register] : safeUniforms[register - speciesCount])[0] ?? 0;
         return graph.Finish(slots.Count, [.. after, time, first, second, needsAttention]);
     }
 

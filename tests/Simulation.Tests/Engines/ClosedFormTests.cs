@@ -22,7 +22,8 @@ public class ClosedFormTests
     [MemberData(nameof(Probabilities))]
     public void A_probability_matches(string species, string events, string rest, string kind, double expected) =>
         MatchesOnlyUnbiased(species, events, rest, point =>
-            (point.Find(Replicates, Enum.Parse<OutcomeKind>(kind)).Probability - expected) / Math.Sqrt(expected * (1 - expected) / Replicates));
+            (point.Find(Replicates, Enum.Parse<OutcomeKind>(kind)).Probability - expected)
+                / Math.Sqrt(expected * (1 - expected) / Replicates));
 
     [Theory]
     [InlineData("N: 3", "N -> 0 @ # * N", "", 1 + (1.0 / 2) + (1.0 / 3))]

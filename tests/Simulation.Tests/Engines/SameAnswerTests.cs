@@ -46,7 +46,8 @@ public class SameAnswerTests
         var failure = Agreed(point, 3000).Failure;
         Assert.Contains(cause, failure.Reason);
         Assert.Contains(detail, failure.Reason);
-        Assert.Equal(failure, Enumerable.Range(0, 3000).Select(i => Engines[0].Replay(point, i, (_, _, _) => { })).First(f => f is not null));
+        Assert.Equal(
+            failure, Enumerable.Range(0, 3000).Select(i => Engines[0].Replay(point, i, (_, _, _) => { })).First(f => f is not null));
     }
 
     [Theory]
@@ -55,7 +56,8 @@ public class SameAnswerTests
     [InlineData(2048)]
     public void Exactly_max_events_is_allowed(int most) => Assert.Equal(
         70 * most,
-        Agreed(Runs.Inline($"N: {most}", "N -> 0 @ N", $"until: inf\nmax_events: {most}\nextinction: {{stop: never}}").Point, 70).Summary.Events);
+        Agreed(Runs.Inline($"N: {most}", "N -> 0 @ N", $"until: inf\nmax_events: {most}\nextinction: {{stop: never}}").Point, 70)
+            .Summary.Events);
 
     [Fact]
     public void Any_split_in_any_order_gives_the_same_bytes()

@@ -75,7 +75,8 @@ public class ExpressionTests
         }
     }
 
-    internal static Expr Parse(string text) => ExprParser.Parse(YamlText.Standalone("text", text), new()) ?? throw new FormatException(text);
+    internal static Expr Parse(string text) =>
+        ExprParser.Parse(YamlText.Standalone("text", text), new()) ?? throw new FormatException(text);
 
     private static string Bracketed(Expr tree) =>
         tree is CallExpr call ? $"[{call.Function.Name} {string.Join(' ', call.Arguments.Select(Bracketed))}]" : tree.ToString();

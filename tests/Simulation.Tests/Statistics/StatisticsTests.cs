@@ -66,7 +66,8 @@ public class StatisticsTests
     public void A_summary_that_is_cut_short_is_refused()
     {
         var bytes = Runs.Inline("N: 2", "N -> 0 @ N", "until: 2\nrecord: {every: 1, trajectories: 1}").Point.Run(0, 5).Summary.ToBytes();
-        Assert.All(Enumerable.Range(0, bytes.Length), length => Assert.Throws<InvalidDataException>(() => Summary.FromBytes(bytes[..length])));
+        Assert.All(
+            Enumerable.Range(0, bytes.Length), length => Assert.Throws<InvalidDataException>(() => Summary.FromBytes(bytes[..length])));
     }
 
     private static Distribution Of(double[] sample)

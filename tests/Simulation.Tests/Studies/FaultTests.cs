@@ -68,8 +68,10 @@ public class FaultTests
     {
         const string Rest = "sweep:\n  r: {from: 1, to: 4, count: 3, scale: log}\n  K: {from: 2, to: 4, step: 2}\n"
             + "until: 5\nrecord: {every: 1, trajectories: 2}\nextinction: {watch: [P1], at: 1}\ninitial:\n  R: &a 3\n  P1: *a\n";
-        string[] seeds = [Rest + "model: two-predators", Rest + "model:\n  " + Bundled.Models.Text("two-predators").Content.Replace("\n", "\n  ")];
-        var pieces = "~[~]~{~}~:~: ~,~\n~\n  ~- ~\"~'~\\~\"\\U9~&a ~*a~!~|~>~? ~#~%~---\n~\t~\0~😀~\u2028~\u0085~-~0~e99~inf~@~->~(~t".Split('~');
+        string[] seeds =
+            [Rest + "model: two-predators", Rest + "model:\n  " + Bundled.Models.Text("two-predators").Content.Replace("\n", "\n  ")];
+        var pieces = "~[~]~{~}~:~: ~,~\n~\n  ~- ~\"~'~\\~\"\\U9~&a ~*a~!~|~>~? ~#~%~---\n~\t~\0~😀~\u2028~\u0085~-~0~e99~inf~@~->~(~t"
+            .Split('~');
         Assert.All(seeds, seed => Assert.Equal(6, TestStudies.Read(seed).Design.Count));
         var (random, refused) = (new Random(1), 0);
         for (var i = 0; i < 4000; i++)
