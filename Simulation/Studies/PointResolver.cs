@@ -13,7 +13,9 @@ internal sealed class PointResolver
     public PointResolver(Setup setup, Scope scope, Design design, Expr until, Expr? extinctAt)
     {
         (this.setup, Scope, Until, ExtinctAt) = (setup, scope, until, extinctAt);
-        var (graph, bindings, model) = (new Graph(), new Bindings(), setup.Model);
+
+        // A point's key must not depend on which of its values were swept.
+        var (graph, bindings, model) = (new Graph { RoundsAsConstants = true }, new Bindings(), setup.Model);
         foreach (var (slot, axis) in design.Axes.Index())
             bindings[axis.Name] = graph.Input(slot);
         foreach (var declaration in scope.InOrder(scope.All, _ => true).Where(each => each.Value is not null))
@@ -65,7 +67,10 @@ internal sealed class PointResolver
                 if (!isLegal)
                     Report(value?.Place ?? declared, starts, "a starting size must be at least 0 and below 2^53: set it under 'initial'");
                 else
-                    faults.Warn(value?.Place ?? declared, $"{starts}{Where()}, and is rounded to {Round(size)}", "this engine counts whole individuals");
+                    faults.Warn(
+                        value?.Place ?? declared,
+                        $"{starts}{Where()}, and is rounded to {Round(size)}",
+                        "this engine counts whole individuals");
                 hasWarned |= isLegal;
             }
 
