@@ -39,7 +39,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
-            if (!isQuiet)
+            if (!isQuiet && overview.PointsFailed < overview.Points)
                 Show(overview, facts);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -17,6 +17,7 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
     /// <summary>Bounds the memory that the summaries of points with long series take.</summary>
     private const long MostSeriesRows = 500_000;
 
+    private readonly VisitingOrder order = new(record.Points);
     private readonly Queue<long> resumed = new(record.Open.Keys.Order());
     private readonly Dictionary<long, IPointGrain> active = [];
     private readonly TaskCompletionSource ended = new();
@@ -37,8 +38,8 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
             record.Open.TryAdd(admitted[^1], 0);
         }
 
-        foreach (var index in admitted)
-            Drive(index).Ignore();
+        foreach (var visit in admitted)
+            Drive(visit).Ignore();
         if (record.Open.Count == 0)
             ended.TrySetResult();
     }
@@ -53,27 +54,27 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
         await Task.WhenAll(active.Values.Select(point => point.Release(study.Id))).WaitAtMost(Pacing.LongestPoll, clock);
     }
 
-    private async Task Drive(long index)
+    private async Task Drive(long visit)
     {
         try
         {
-            if (await Ask(index, study.At(index), study.Replicates) is not { } answer)
+            if (await Ask(visit, study.At(order.PointAt(visit)), study.Replicates) is not { } answer)
                 return;
-            active.Remove(index);
-            record.Open.Remove(index);
+            active.Remove(visit);
+            record.Open.Remove(visit);
             record.PointsFailed += answer.Failure is null ? 0 : 1;
             Fill();
         }
         catch (Exception error)
         {
-            ended.TrySetException(error as FatalException ?? new($"Internal fault at point {index}: {error.Message}"));
+            ended.TrySetException(error as FatalException ?? new($"Internal fault at point {order.PointAt(visit)}: {error.Message}"));
         }
     }
 
     /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
-    private async Task<PointAnswer?> Ask(long index, StudyPoint point, long replicates)
+    private async Task<PointAnswer?> Ask(long visit, StudyPoint point, long replicates)
     {
-        var grain = active[index] = grains.GetGrain<IPointGrain>(point.Point.Key());
+        var grain = active[visit] = grains.GetGrain<IPointGrain>(point.Point.Key());
         var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
         for (var failures = 0; !Ended.IsCompleted;)
         {
@@ -82,13 +83,13 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
                 // The open points share out two ranges for each thread: one running, and one ready to follow it.
                 var width = Math.Max(2, (int)Math.Ceiling(2.0 * workforce.Threads / record.Open.Count));
                 var patience = TimeSpan.FromSeconds(Math.Max(Pacing.ShortestPoll.TotalSeconds, record.Open.Count / PollsPerSecond));
-                var reply = await grain.Advance(new(address, replicates, index, width, patience));
+                var reply = await grain.Advance(new(address, replicates, visit, width, patience));
                 record.Computed += reply.Computed;
                 if (Ended.IsCompleted)
                     break;
                 if (reply.Answer is not null)
                     return reply.Answer;
-                (record.Open[index], failures) = ((double)reply.ReplicatesDone / replicates, 0);
+                (record.Open[visit], failures) = ((double)reply.ReplicatesDone / replicates, 0);
             }
             catch (Exception error) when (error is not FatalException)
             {

@@ -2,7 +2,10 @@ using Orleans.Sim.Simulation;
 
 namespace Orleans.Sim.Grains.Studies;
 
-/// <summary>A study's stored progress. Every point below <see cref="Next"/> is done but the <see cref="Open"/> ones, so it stays small.</summary>
+/// <summary>
+/// A study's stored progress, with points numbered in their <see cref="VisitingOrder"/>.
+/// All below <see cref="Next"/> are done but the <see cref="Open"/> ones, so it stays small.
+/// </summary>
 internal sealed class StudyRecord
 {
     public required string Name { get; init; }
