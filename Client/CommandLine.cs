@@ -15,6 +15,15 @@ internal static class CommandLine
             InitCommand.Create(),
             BundledCommands.Models(),
             BundledCommands.Studies(),
+            ClusterCommands.Create(),
+            SiloCommand.Create(),
+            SubmitCommands.Submit(),
+            SubmitCommands.Wait(),
+            SubmitCommands.Results(),
+            ManageCommands.Status(),
+            ManageCommands.List(),
+            ManageCommands.Cancel(),
+            ManageCommands.Delete(),
         };
         var parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
         try
@@ -57,6 +66,7 @@ internal static class CommandLine
     {
         InputException or RefusedException => (ExitCode.BadInput, error.Message),
         OperationCanceledException => (ExitCode.Interrupted, "Interrupted. What was finished is stored: run the same command to go on."),
+        UnreachableException => (ExitCode.Unreachable, error.Message),
         FatalException => (ExitCode.Fault, error.Message),
         _ => (ExitCode.Fault, $"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file."),
     };

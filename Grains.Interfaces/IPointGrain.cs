@@ -14,6 +14,10 @@ internal interface IPointGrain : IGrainWithStringKey
     /// <summary>Stops working for this study, and stores what has been done.</summary>
     [Alias("Release")]
     Task Release(string studyId);
+
+    /// <summary>Notes that this study is deleted, and removes the point if no other has asked for it.</summary>
+    [Alias("Forget")]
+    Task Forget(string studyId);
 }
 
 /// <summary>Says how to rebuild a point from its study, which each silo reads once.</summary>
@@ -29,13 +33,15 @@ internal sealed record PointAddress(
 /// <param name="Rank">Within a study, lower ranks get cores first.</param>
 /// <param name="Width">How many ranges the point may have out at once.</param>
 /// <param name="Patience">How long the call may wait.</param>
+/// <param name="Trace">The W3C id of the point's span, if it is traced.</param>
 [GenerateSerializer, Immutable, Alias("point-order")]
 internal sealed record PointOrder(
     [property: Id(0)] PointAddress Address,
     [property: Id(1)] long Replicates,
     [property: Id(2)] long Rank,
     [property: Id(3)] int Width,
-    [property: Id(4)] TimeSpan Patience);
+    [property: Id(4)] TimeSpan Patience,
+    [property: Id(5)] string? Trace);
 
 /// <summary>How far a point has come.</summary>
 /// <param name="Answer">Null until it is stored.</param>

@@ -24,7 +24,8 @@ internal sealed record RangeOrder(
     [property: Id(1)] long From,
     [property: Id(2)] long To,
     [property: Id(3)] long Rank,
-    [property: Id(4)] TimeSpan Budget);
+    [property: Id(4)] TimeSpan Budget,
+    [property: Id(5)] string? Trace);
 
 /// <summary>The answer for the range's first <paramref name="Computed"/> replicates, and the time that a thread spent on it.</summary>
 [GenerateSerializer, Immutable, Alias("range-reply")]

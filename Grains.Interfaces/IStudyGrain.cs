@@ -17,6 +17,10 @@ internal interface IStudyGrain : IGrainWithStringKey
     [Alias("Cancel")]
     Task<StudyStatus?> Cancel();
 
+    /// <summary>Starts to remove the study, and those of its points that no other study uses. It is gone once it is unknown.</summary>
+    [Alias("Delete")]
+    Task<StudyStatus?> Delete();
+
     [Alias("GetSource")]
     Task<byte[]?> GetSource();
 }
@@ -31,6 +35,7 @@ internal enum StudyState
 
     /// <summary>Stopped by a fault of the store or of the product. Submitting it again goes on.</summary>
     Failed = 3,
+    Deleting = 4,
 }
 
 [GenerateSerializer, Immutable, Alias("study-status")]

@@ -15,6 +15,7 @@ internal static class GrainServices
         silo.Services.AddSingleton<Workforce>();
         silo.Services.AddSingleton<StudyCache>();
         silo.Services.AddSingleton<Store>();
+        silo.Services.AddSingleton<Instruments>();
         return silo.UseSiloMetadata(new Dictionary<string, string> { [Workforce.ThreadsKey] = $"{threads}" });
     }
 }

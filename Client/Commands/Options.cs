@@ -7,6 +7,10 @@ internal static class Options
 
     public static Option<string> Out() => Folder("--out", "The folder for the results [default: results/NAME]");
 
+    public static Argument<string> Id() => new("ID") { Description = "The study's id, as 'submit' and 'list' print it" };
+
+    public static Option<bool> Json() => new("--json") { Description = "Print JSON" };
+
     public static Option<bool> Quiet() => new("--quiet") { Description = "Show only warnings and errors" };
 
     public static Option<long?> Threads() =>

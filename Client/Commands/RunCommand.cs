@@ -9,26 +9,27 @@ internal static class RunCommand
         var (output, threads, quiet) = (Options.Out(), Options.Threads(), Options.Quiet());
         var store = Options.Folder("--store", "The folder that keeps finished work [default: .store in the results folder]");
         var command = new Command("run", "Run a study and write its results. Run again, it resumes") { output, store, threads, quiet };
-        var arguments = new StudyArguments(command);
+        var (arguments, cluster) = (new StudyArguments(command), new ClusterArguments(command, waits: true));
         return command.Does(async parsed =>
         {
-            var study = arguments.Read(parsed);
-            using var interruption = new Interruption();
-            var results = new ResultsWriter(study, parsed.GetValue(output), parsed.GetValue(quiet));
+            var (study, isQuiet) = (arguments.Read(parsed), parsed.GetValue(quiet));
+            if (cluster.IsGiven(parsed) && (parsed.GetValue(store) is not null || parsed.GetValue(threads) is not null))
+                Messages.Say("warning: --store and --threads do nothing with --cluster, whose silos have their own.");
+            var results = new ResultsWriter(study, parsed.GetValue(output), isQuiet);
             results.CheckWritable();
+            if (cluster.IsGiven(parsed))
+                return await cluster.Use(parsed, service => service.Run(study, results, isQuiet));
+
+            using var interruption = new Interruption();
             await using var silo = await EmbeddedSilo.Start(
                 parsed.GetValue(store) ?? Path.Combine(results.Location, ".store"), Options.ThreadsOr(parsed.GetValue(threads)));
-
-            var grain = silo.Grains.GetGrain<IStudyGrain>(study.Id);
-            var before = await grain.Submit(study.Source.ToBytes());
             try
             {
-                var after = await StudyWatcher.Follow(before, grain.Watch, parsed.GetValue(quiet), interruption.Token);
-                return await results.Write(silo.Grains.GetGrain<IResultsGrain>(0).Read, after.Computed - before.Computed, interruption.Token);
+                return await new StudyService(silo, interruption.Token).Run(study, results, isQuiet);
             }
             catch (OperationCanceledException)
             {
-                await grain.Cancel();
+                await silo.Call(grains => grains.GetGrain<IStudyGrain>(study.Id).Cancel(), CancellationToken.None);
                 throw;
             }
         });

@@ -23,14 +23,14 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         }
     }
 
-    public async Task<ExitCode> Write(AnswerReader read, Effort computed, CancellationToken cancellation)
+    public async Task<ExitCode> Write(StudyService service, Effort computed)
     {
         var overview = new Overview(study);
         try
         {
             using var results = new ResultsFolder(Location);
             var tables = new PointTableWriter<PointResult>(study, RunTables.For(study), results);
-            await foreach (var result in ResultsReader.InOrder(study, read, cancellation))
+            await foreach (var result in ResultsReader.InOrder(study, service))
             {
                 tables.Write(result.Index, result.Point, result);
                 overview.Add(result);

@@ -4,7 +4,7 @@ namespace Orleans.Sim.Grains.Points;
 /// Keeps ranges out for one point until its orders are met, and enters their answers in the ledger.
 /// It runs on its grain's scheduler, so nothing here is concurrent.
 /// </summary>
-internal sealed class FanOut(PointLedger ledger, Workforce workforce, TimeProvider clock)
+internal sealed class FanOut(PointLedger ledger, Workforce workforce, Instruments instruments, TimeProvider clock)
 {
     /// <summary>Bounds the memory that unmerged summaries take between checkpoints.</summary>
     private const int MostLoosePieces = 64;
@@ -14,6 +14,7 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, TimeProvid
     private readonly RangeCutter cutter = new();
     private TaskCompletionSource news = new();
     private long end;
+    private long rangesSent;
     private int failures;
     private int piecesWhenSettled;
     private Effort unreported;
@@ -103,17 +104,19 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, TimeProvid
         RangeReply? reply = null;
         try
         {
-            reply = await workforce.Run(attempt, new(order.Address, range.From, range.To, order.Rank, budget), () => IsWanted(attempt));
+            var trace = rangesSent++ < Traces.MostRanges ? order.Trace : null;
+            reply = await workforce.Run(attempt, new(order.Address, range.From, range.To, order.Rank, budget, trace), () => IsWanted(attempt));
             failures = 0;
         }
         catch (FatalException fault)
         {
             Fault = fault;
         }
-        catch (Exception)
+        catch (Exception error) when (flights.ContainsKey(attempt))
         {
             // A silo or the storage is in trouble. Ranges are pure, so another attempt is always safe.
-            await Task.Delay(Pacing.RetryAfter(failures++), clock);
+            workforce.Abandon(attempt);
+            await instruments.BeforeRetry("range", error, failures++);
         }
 
         if (!flights.Remove(attempt))

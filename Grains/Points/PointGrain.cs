@@ -5,7 +5,7 @@ namespace Orleans.Sim.Grains.Points;
 
 /// <summary>Replies with an answer only once it is stored, and then leaves memory. A cheap point costs one read and one write.</summary>
 [Reentrant, RandomPlacement, GrainType("point")]
-internal sealed class PointGrain(Store store, Workforce workforce, TimeProvider clock) : Grain, IPointGrain
+internal sealed class PointGrain(Store store, Workforce workforce, Instruments instruments, TimeProvider clock) : Grain, IPointGrain
 {
     private Task<Loaded>? loading;
     private long savedChanges;
@@ -37,6 +37,12 @@ internal sealed class PointGrain(Store store, Workforce workforce, TimeProvider 
             DeactivateOnIdle();
     }
 
+    public async Task Forget(string studyId)
+    {
+        (await Load()).Ledger.RemoveStudy(studyId);
+        await Release(studyId);
+    }
+
     public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         if (loading is not { IsCompletedSuccessfully: true })
@@ -55,7 +61,7 @@ internal sealed class PointGrain(Store store, Workforce workforce, TimeProvider 
         {
             var record = store.Point(this.GetPrimaryKeyString());
             var ledger = PointLedger.FromBytes(await record.Read());
-            return new(record, ledger, new(ledger, workforce, clock));
+            return new(record, ledger, new(ledger, workforce, instruments, clock));
         }
     }
 
@@ -67,11 +73,11 @@ internal sealed class PointGrain(Store store, Workforce workforce, TimeProvider 
             return;
         try
         {
-            await record.Write(() =>
+            await (ledger.IsUnused ? record.Clear() : record.Write(() =>
             {
                 fanOut.Settle();
                 return ledger.ToBytes();
-            });
+            }));
             (savedChanges, savedAt) = (Math.Max(changes, savedChanges), clock.GetUtcNow());
         }
         catch (TransientException) when (record.IsStale)

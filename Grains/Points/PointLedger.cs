@@ -26,6 +26,8 @@ internal sealed class PointLedger
     /// <summary>Rises with each change that is worth storing.</summary>
     public long Changes { get; private set; }
 
+    public bool IsUnused => studies.Count == 0;
+
     public int PieceCount => pieces.Count;
 
     /// <summary>The replicates that must be run to answer for <paramref name="replicates"/>: fewer, if one of them fails.</summary>
@@ -41,6 +43,8 @@ internal sealed class PointLedger
     }
 
     public void AddStudy(string id) => Changes += studies.Add(id) ? 1 : 0;
+
+    public void RemoveStudy(string id) => Changes += studies.Remove(id) ? 1 : 0;
 
     public void Add(long from, long count, PointAnswer answer)
     {

@@ -1,11 +1,12 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
+using Orleans.Sim.Simulation.Studies;
 
 namespace Orleans.Sim.Grains.Replicates;
 
 /// <summary>Random placement honours the caller's hint, which <see cref="Workforce"/> sets by free capacity.</summary>
 [Reentrant, RandomPlacement, GrainType("replicate")]
-internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRangeRunner runner, TimeProvider clock)
+internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRangeRunner runner, Instruments instruments, TimeProvider clock)
     : Grain, IReplicateGrain, IDisposable
 {
     private readonly CancellationTokenSource lease = new(Timeout.InfiniteTimeSpan, clock);
@@ -41,7 +42,7 @@ internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRang
         var study = await studies.Get(order.Address.StudyId);
         try
         {
-            return await pool.Run(study.Id, order.Rank, () => runner.Run(study, order, cancellation), cancellation);
+            return await pool.Run(study.Id, order.Rank, () => Compute(study, order, cancellation), cancellation);
         }
         catch (OperationCanceledException)
         {
@@ -53,5 +54,14 @@ internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRang
                 $"Internal fault in the {study.Setup.Engine.Name} engine ({error.GetType().Name}: {error.Message}). " +
                 "What was finished is stored. Please report this, with the study file.");
         }
+    }
+
+    private RangeReply Compute(Study study, RangeOrder order, CancellationToken cancellation)
+    {
+        using var span = Traces.Range(order);
+        var reply = runner.Run(study, order, cancellation);
+        span?.SetTag("replicates", reply.Computed.Replicates).SetTag("events", reply.Computed.Events);
+        instruments.RangeDone(reply.Computed);
+        return reply;
     }
 }

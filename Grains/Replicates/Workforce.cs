@@ -33,6 +33,15 @@ internal sealed class Workforce(
         }
     }
 
+    /// <summary>Makes a call that, if it activates a grain, does so on this silo.</summary>
+    public static Task<T> PlacedOn<T>(SiloAddress silo, Func<Task<T>> call)
+    {
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
+        var reply = call();
+        RequestContext.Remove(IPlacementDirector.PlacementHintKey);
+        return reply;
+    }
+
     /// <summary>Runs a range to its end, or gives null once it is no longer wanted.</summary>
     public async Task<RangeReply?> Run(Guid attempt, RangeOrder order, Func<bool> isWanted)
     {
@@ -42,10 +51,7 @@ internal sealed class Workforce(
         {
             while (isWanted())
             {
-                RequestContext.Set(IPlacementDirector.PlacementHintKey, worker.Address);
-                var call = grain.Run(order);
-                RequestContext.Remove(IPlacementDirector.PlacementHintKey);
-                if (await call is { } reply)
+                if (await PlacedOn(worker.Address, () => grain.Run(order)) is { } reply)
                     return reply;
             }
 

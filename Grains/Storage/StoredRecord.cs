@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Orleans.Storage;
 
 namespace Orleans.Sim.Grains.Storage;
@@ -6,7 +7,7 @@ namespace Orleans.Sim.Grains.Storage;
 /// One record, as one grain activation sees it. It calls the provider itself, rather than through IPersistentState, so that
 /// a storage fault fails one call with a clear cause instead of the activation, and so that others can read it.
 /// </summary>
-internal sealed class StoredRecord(IGrainStorage storage, string kind, string key)
+internal sealed class StoredRecord(IGrainStorage storage, Instruments instruments, string kind, string key)
 {
     private readonly GrainId id = GrainId.Create(kind, Keys.Checked(key));
     private readonly GrainState<StateBytes> state = new(new());
@@ -17,34 +18,43 @@ internal sealed class StoredRecord(IGrainStorage storage, string kind, string ke
 
     public async Task<byte[]?> Read()
     {
-        await Translated(() => storage.ReadStateAsync(kind, id, state));
+        await Translated("read", () => storage.ReadStateAsync(kind, id, state));
         var bytes = state.RecordExists ? state.State?.Value : null;
         state.State = new();
         return bytes is null or [] ? null : Envelope.Open(bytes, $"{kind} {key}");
     }
 
     /// <summary>Changes take turns. <paramref name="content"/> is called when this one's comes, so it gives the latest.</summary>
-    public Task Write(Func<byte[]> content) => InTurn(() =>
+    public Task Write(Func<byte[]> content) => InTurn("write", () =>
     {
         state.State = new() { Value = Envelope.Seal(content()) };
         return storage.WriteStateAsync(kind, id, state);
     });
 
-    public Task Clear() => InTurn(() => storage.ClearStateAsync(kind, id, state));
+    public Task Clear() => InTurn("clear", () => storage.ClearStateAsync(kind, id, state));
 
-    private Task InTurn(Func<Task> change)
+    /// <summary>Clears a record that has not been read, whatever it holds.</summary>
+    public async Task Erase()
+    {
+        await Translated("read", () => storage.ReadStateAsync(kind, id, state));
+        if (state.RecordExists)
+            await Clear();
+    }
+
+    private Task InTurn(string name, Func<Task> change)
     {
         return lastChange = After(lastChange);
 
         async Task After(Task previous)
         {
             await previous.ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
-            await Translated(change);
+            await Translated(name, change);
         }
     }
 
-    private async Task Translated(Func<Task> operation)
+    private async Task Translated(string name, Func<Task> operation)
     {
+        var started = Stopwatch.GetTimestamp();
         try
         {
             await operation();
@@ -58,6 +68,10 @@ internal sealed class StoredRecord(IGrainStorage storage, string kind, string ke
         {
             // A driver's message can quote its connection settings, so only its type is passed on.
             throw new TransientException($"The storage did not answer ({error.GetBaseException().GetType().Name}).");
+        }
+        finally
+        {
+            instruments.StorageCalled(name, Stopwatch.GetElapsedTime(started));
         }
     }
 }

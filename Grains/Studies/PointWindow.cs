@@ -6,7 +6,8 @@ namespace Orleans.Sim.Grains.Studies;
 /// Keeps a bounded number of a study's points under way, so that memory does not grow with the sweep.
 /// It runs on its grain's scheduler, so nothing here is concurrent.
 /// </summary>
-internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory grains, Workforce workforce, TimeProvider clock)
+internal sealed class PointWindow(
+    Study study, StudyRecord record, IGrainFactory grains, Workforce workforce, Instruments instruments, TimeProvider clock) : IStudyWork
 {
     /// <summary>Cheap points wait mostly on storage, which serves many at once for the price of one.</summary>
     private const int FewestPoints = 128;
@@ -23,7 +24,6 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
     private readonly TaskCompletionSource ended = new();
     private readonly long seriesRows = 1 + (study.At(0).Point.RecordedTimes().Length * study.Setup.SpeciesCount);
 
-    /// <summary>Completes when every point is done or the window is closed; fails with a <see cref="FatalException"/>.</summary>
     public Task Ended => ended.Task;
 
     /// <summary>Starts points until the window is full. Its size follows the cluster's.</summary>
@@ -44,10 +44,8 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
             ended.TrySetResult();
     }
 
-    /// <summary>Starts no more calls. Points that nobody asks after stop when their lease ends.</summary>
     public void Close() => ended.TrySetResult();
 
-    /// <summary>Closes, and has each point under way stop now and store what it has.</summary>
     public async Task Release()
     {
         Close();
@@ -58,11 +56,14 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
     {
         try
         {
-            if (await Ask(visit, study.At(order.PointAt(visit)), study.Replicates) is not { } answer)
+            var index = order.PointAt(visit);
+            using var span = Traces.Point(record.Trace, visit, index);
+            if (await Ask(visit, study.At(index), study.Replicates, span?.Id) is not { } answer)
                 return;
             active.Remove(visit);
             record.Open.Remove(visit);
             record.PointsFailed += answer.Failure is null ? 0 : 1;
+            instruments.PointDone(answer.Failure is null);
             Fill();
         }
         catch (Exception error)
@@ -72,7 +73,7 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
     }
 
     /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
-    private async Task<PointAnswer?> Ask(long visit, StudyPoint point, long replicates)
+    private async Task<PointAnswer?> Ask(long visit, StudyPoint point, long replicates, string? trace)
     {
         var grain = active[visit] = grains.GetGrain<IPointGrain>(point.Point.Key());
         var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
@@ -83,7 +84,7 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
                 // The open points share out two ranges for each thread: one running, and one ready to follow it.
                 var width = Math.Max(2, (int)Math.Ceiling(2.0 * workforce.Threads / record.Open.Count));
                 var patience = TimeSpan.FromSeconds(Math.Max(Pacing.ShortestPoll.TotalSeconds, record.Open.Count / PollsPerSecond));
-                var reply = await grain.Advance(new(address, replicates, visit, width, patience));
+                var reply = await grain.Advance(new(address, replicates, visit, width, patience, trace));
                 record.Computed += reply.Computed;
                 if (Ended.IsCompleted)
                     break;
@@ -93,7 +94,7 @@ internal sealed class PointWindow(Study study, StudyRecord record, IGrainFactory
             }
             catch (Exception error) when (error is not FatalException)
             {
-                await Task.Delay(Pacing.RetryAfter(failures++), clock);
+                await instruments.BeforeRetry("point", error, failures++);
             }
         }
 

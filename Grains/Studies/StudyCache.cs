@@ -46,7 +46,7 @@ internal sealed class StudyCache(Store store)
 
     private async Task<Study> Load(string id)
     {
-        var source = await store.Source(id).Read() ?? throw new TransientException($"Study {id} is not in the store.");
+        var source = await store.Source(id).Read() ?? throw new FatalException($"The files of study {id} are not in the store. Submit it again.");
         try
         {
             return await Admit(id, source);

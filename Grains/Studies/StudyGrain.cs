@@ -5,23 +5,31 @@ namespace Orleans.Sim.Grains.Studies;
 
 /// <summary>Owns a study's state. The points hold the results, so losing the last moments of this state costs only some reads.</summary>
 [Reentrant, RandomPlacement, GrainType("study")]
-internal sealed class StudyGrain(Store store, StudyCache studies, Workforce workforce, TimeProvider clock) : Grain, IStudyGrain, IDisposable
+internal sealed class StudyGrain(Store store, StudyCache studies, Workforce workforce, Instruments instruments, TimeProvider clock)
+    : Grain, IStudyGrain, IRemindable, IDisposable
 {
-    /// <summary>Changes of state take turns, while reads and the window's work go on around them.</summary>
+    /// <summary>Changes of state take turns, while the work goes on around them.</summary>
     private readonly SemaphoreSlim turn = new(1);
     private StoredRecord? stored;
     private StudyRecord? record;
-    private PointWindow? window;
-    private Task running = Task.CompletedTask;
-    private IGrainTimer? keepAlive;
+    private IStudyWork? work;
+    private Task supervising = Task.CompletedTask;
 
     private string Id => this.GetPrimaryKeyString();
 
+    private bool HasWork => record?.State is StudyState.Running or StudyState.Deleting;
+
+    private IStudyIndexGrain Index => GrainFactory.GetGrain<IStudyIndexGrain>(0);
+
     public async Task<StudyStatus> Submit(byte[] source) => (await InTurn(async () =>
     {
+        using var span = Traces.Submit(Id);
         var study = await studies.Admit(Id, source);
-        if (record is null)
+        if (record?.State == StudyState.Deleting)
+            throw new RefusedException($"Study {Id} is being deleted. Submit it again once it is gone.");
+        if (record?.State is null or StudyState.Failed)
         {
+            await Index.SetListed(Id, true);
             var kept = store.Source(Id);
             if (await kept.Read() is null)
                 await kept.Write(() => source);
@@ -29,8 +37,9 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
 
         if (record?.State is not (StudyState.Running or StudyState.Done))
         {
-            record ??= new() { Name = study.Name, Points = study.Design.Count, Submitted = clock.GetUtcNow() };
-            await Become(StudyState.Running);
+            var submitted = record ?? new() { Name = study.Name, Points = study.Design.Count, Submitted = clock.GetUtcNow() };
+            submitted.Trace = span?.Id;
+            await Become(StudyState.Running, submitted);
         }
 
         await Resume();
@@ -39,7 +48,7 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
     public async Task<StudyStatus?> Watch(TimeSpan patience)
     {
         await InTurn(Resume);
-        await running.WaitAtMost(patience, clock);
+        await supervising.WaitAtMost(patience, clock);
         return await InTurn(() => Task.CompletedTask);
     }
 
@@ -48,17 +57,31 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
         if (record?.State != StudyState.Running)
             return;
         await Stop();
-        await Become(StudyState.Cancelled);
+        await Become(StudyState.Cancelled, record);
+    });
+
+    public Task<StudyStatus?> Delete() => InTurn(async () =>
+    {
+        if (record is { State: not StudyState.Deleting })
+        {
+            await Stop();
+            await Become(StudyState.Deleting, record);
+        }
+
+        await Resume();
     });
 
     public Task<byte[]?> GetSource() => store.Source(Id).Read();
 
+    /// <summary>The reminder is set before the state that needs it and removed only here, so no crash can leave work without one.</summary>
+    public Task ReceiveReminder(string reminderName, TickStatus status) => InTurn(() => HasWork ? Resume() : Watchdog.Set(this, false));
+
     public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
-        if (window is null)
+        if (work is null)
             return;
-        window.Close();
-        window = null;
+        work.Close();
+        work = null;
         if (!stored!.IsStale)
             await stored.Write(record!.ToBytes);
     }
@@ -89,51 +112,61 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
     }
 
     /// <summary>A state is never reported before it is stored.</summary>
-    private async Task Become(StudyState state)
+    private async Task Become(StudyState state, StudyRecord changed)
     {
-        var old = record!.State;
-        (record.State, record.Fault) = (state, null);
+        if (state is StudyState.Running or StudyState.Deleting)
+            await Watchdog.Set(this, true);
+        var old = (changed.State, changed.Fault);
+        (changed.State, changed.Fault) = (state, null);
         try
         {
-            await stored!.Write(record.ToBytes);
+            await stored!.Write(changed.ToBytes);
         }
         catch (Exception)
         {
-            record.State = old;
+            (changed.State, changed.Fault) = old;
             throw;
         }
+
+        record = changed;
+        instruments.LogStudy(Id, state, record.Next - record.Open.Count, record.Points);
     }
 
     private async Task Resume()
     {
-        if (record?.State != StudyState.Running || window is not null)
+        if (!HasWork || work is not null)
             return;
-        window = new(await studies.Get(Id), record, GrainFactory, workforce, clock);
-        keepAlive ??= this.RegisterGrainTimer(() => Task.CompletedTask, new(Pacing.Lease, Pacing.Lease) { KeepAlive = true, Interleave = true });
-        running = Supervise(window);
+        try
+        {
+            var study = await studies.Get(Id);
+            work = record!.State == StudyState.Running
+                ? new PointWindow(study, record, GrainFactory, workforce, instruments, clock)
+                : new PointEraser(study, record, GrainFactory, instruments);
+            supervising = Supervise(work);
+        }
+        catch (FatalException fault)
+        {
+            await (record!.State == StudyState.Running ? Fail(fault) : Vanish());
+        }
     }
 
-    private async Task Stop()
+    private Task Stop()
     {
-        (var closing, window) = (window, null);
-        keepAlive?.Dispose();
-        keepAlive = null;
-        await (closing?.Release() ?? Task.CompletedTask);
+        (var closing, work) = (work, null);
+        return closing?.Release() ?? Task.CompletedTask;
     }
 
-    /// <summary>Checkpoints while the window is open, and stores how it ended.</summary>
-    private async Task Supervise(PointWindow supervised)
+    /// <summary>Checkpoints while the work goes on, and stores how it ended.</summary>
+    private async Task Supervise(IStudyWork supervised)
     {
-        for (var failures = 0; window == supervised;)
+        for (var failures = 0; work == supervised;)
         {
             try
             {
                 supervised.Fill();
                 await supervised.Ended.WaitAtMost(Pacing.Checkpoint, clock);
-                if (window == supervised && !supervised.Ended.IsCompleted)
-                    await stored!.Write(record!.ToBytes);
-                else if (window == supervised)
-                    await InTurn(() => window == supervised ? Finish(supervised) : Task.CompletedTask);
+                if (work == supervised)
+                    await (supervised.Ended.IsCompleted ? InTurn(() => Finish(supervised)) : stored!.Write(record!.ToBytes));
             }
             catch (FatalException fault)
             {
@@ -142,21 +175,32 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
             catch (Exception) when (stored!.IsStale)
             {
                 supervised.Close();
-                window = null;
+                work = null;
                 DeactivateOnIdle();
             }
-            catch (Exception)
+            catch (Exception error)
             {
-                await Task.Delay(Pacing.RetryAfter(failures++), clock);
+                await instruments.BeforeRetry("study", error, failures++);
             }
         }
     }
 
-    private async Task Finish(PointWindow ended)
+    private async Task Finish(IStudyWork ended)
     {
+        if (work != ended)
+            return;
         await ended.Ended;
-        await Become(StudyState.Done);
+        await (record!.State == StudyState.Running ? Become(StudyState.Done, record) : Vanish());
         await Stop();
+    }
+
+    /// <summary>The record goes last, so that a crash midway is taken up again.</summary>
+    private async Task Vanish()
+    {
+        await Index.SetListed(Id, false);
+        await store.Source(Id).Erase();
+        await stored!.Clear();
+        record = null;
     }
 
     /// <summary>The fault may be the store's own, so the state is reported even if it cannot be stored.</summary>
@@ -165,5 +209,6 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
         await Stop();
         (record!.State, record.Fault) = (StudyState.Failed, fault.Message);
         await stored!.Write(record.ToBytes).WaitAtMost(Pacing.LongestPoll, clock);
+        instruments.LogStudy(Id, record.State, record.Next - record.Open.Count, record.Points);
     }
 }

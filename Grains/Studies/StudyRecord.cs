@@ -18,6 +18,9 @@ internal sealed class StudyRecord
 
     public string? Fault { get; set; }
 
+    /// <summary>The W3C id of the span that submitted it, so that its trace outlives a silo.</summary>
+    public string? Trace { get; set; }
+
     public long Next { get; set; }
 
     /// <summary>The points under way, each with the share of it that is finished.</summary>
@@ -34,6 +37,7 @@ internal sealed class StudyRecord
         Submitted = DateTimeOffset.FromUnixTimeMilliseconds(reader.ReadCount()),
         State = (StudyState)reader.ReadByte(),
         Fault = reader.ReadOptional(),
+        Trace = reader.ReadOptional(),
         Next = reader.ReadCount(),
         Open = reader.ReadList(() => (reader.ReadCount(), reader.ReadDouble())).ToDictionary(),
         PointsFailed = reader.ReadCount(),
@@ -47,6 +51,7 @@ internal sealed class StudyRecord
         writer.WriteCount(Submitted.ToUnixTimeMilliseconds());
         writer.Write((byte)State);
         writer.WriteOptional(Fault);
+        writer.WriteOptional(Trace);
         writer.WriteCount(Next);
         writer.WriteList(Open, point =>
         {

@@ -1,15 +1,11 @@
 using System.Net;
 using Microsoft.AspNetCore.Connections;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
-using Orleans.Configuration;
-using Orleans.Sim.Grains;
 using Orleans.Storage;
 
 namespace Orleans.Sim.Silo.Embedded;
 
 /// <summary>A cluster of one, inside this process. It listens on nothing, and stores to SQLite.</summary>
-internal sealed class EmbeddedSilo : IAsyncDisposable
+internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
 {
     /// <summary>Nothing can be lost on the way, so a slow reply only means a stalled disk or a suspended laptop.</summary>
     private static readonly TimeSpan ResponseTimeout = TimeSpan.FromDays(1);
@@ -19,18 +15,15 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
 
     private EmbeddedSilo(IHost host, SqliteGrainStorage storage) => (this.host, this.storage) = (host, storage);
 
-    public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
-
     public static async Task<EmbeddedSilo> Start(string storeFolder, int threads)
     {
         var storage = new SqliteGrainStorage(SqliteStore.Open(storeFolder));
-        var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        var builder = Hosts.NewBuilder();
         builder.UseOrleans(silo => silo
             .UseLocalhostClustering(gatewayPort: 0)
             .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
             .AddSimulationGrains(threads));
         builder.Services.AddSingleton<IGrainStorage>(storage);
-        builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
         foreach (var listener in builder.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
             builder.Services.AddKeyedSingleton<IConnectionListenerFactory, DeafListener>(listener.ServiceKey);
 
@@ -39,11 +32,13 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         return new(host, storage);
     }
 
+    public Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
+        call(host.Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
+
     public async ValueTask DisposeAsync()
     {
         // The caller has seen its study end, so all is stored and there is nothing to drain.
-        await host.StopAsync(new CancellationToken(canceled: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        host.Dispose();
+        await host.Close(TimeSpan.Zero);
         await storage.DisposeAsync();
     }
 

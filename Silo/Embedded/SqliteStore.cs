@@ -1,5 +1,4 @@
 using Microsoft.Data.Sqlite;
-using Orleans.Sim.Grains.Interfaces;
 using Orleans.Sim.Grains.Storage;
 
 namespace Orleans.Sim.Silo.Embedded;

@@ -109,6 +109,13 @@ internal sealed class Rig : IGrainStorage, IAsyncDisposable
         return Task.CompletedTask;
     }
 
+    public async Task Delete(Study study)
+    {
+        using var hang = new CancellationTokenSource(Hang);
+        for (var status = await Grain(study).Delete(); status is not null;)
+            status = await Grain(study).Watch(TimeSpan.FromSeconds(1)).WaitAsync(hang.Token);
+    }
+
     public ValueTask DisposeAsync() => cluster.DisposeAsync();
 
     private sealed class Runner(Rig rig, int silo) : IRangeRunner

@@ -15,9 +15,11 @@ public sealed class EmbeddedSiloTests
         await using var two = await EmbeddedSilo.Start(scratch["two"], 1);
         var study = TestStudies.Read("{model: two-predators, until: 1, replicates: 1}");
 
-        await one.Grains.GetGrain<IStudyGrain>(study.Id).Submit(study.Source.ToBytes());
+        await one.Call(grains => grains.GetGrain<IStudyGrain>(study.Id).Submit(study.Source.ToBytes()), default);
 
-        Assert.NotNull(await one.Grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromSeconds(3)));
-        Assert.Null(await two.Grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.Zero));
+        Assert.NotNull(await one.Call(Watch, default));
+        Assert.Null(await two.Call(Watch, default));
+
+        Task<StudyStatus> Watch(IGrainFactory grains) => grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromSeconds(3));
     }
 }

@@ -1,0 +1,61 @@
+namespace Orleans.Sim.Client.Commands;
+
+/// <summary>The three steps of a run on a cluster, as commands of their own.</summary>
+internal static class SubmitCommands
+{
+    public static Command Submit()
+    {
+        var json = Options.Json();
+        var command = new Command("submit", "Start a study on a cluster, print its id and return") { json };
+        var (arguments, cluster) = (new StudyArguments(command), new ClusterArguments(command));
+        return command.Does(parsed =>
+        {
+            var study = arguments.Read(parsed);
+            return cluster.Use(parsed, async service =>
+            {
+                var status = await service.Submit(study);
+                if (parsed.GetValue(json))
+                    StatusView.Print(status, asJson: true);
+                else
+                    Messages.Print(status.Id);
+                return ExitCode.Done;
+            });
+        });
+    }
+
+    public static Command Wait()
+    {
+        var (id, json, quiet) = (Options.Id(), Options.Json(), Options.Quiet());
+        var command = new Command("wait", "Show a study's progress until it is done, through any outage") { id, json, quiet };
+        var cluster = new ClusterArguments(command, waits: true);
+        return command.Does(parsed => cluster.Use(parsed, async service =>
+        {
+            var status = await service.Follow(await service.Status(parsed.GetRequiredValue(id)), parsed.GetValue(quiet));
+            if (parsed.GetValue(json) || !parsed.GetValue(quiet))
+                StatusView.Print(status, parsed.GetValue(json));
+            return status.PointsFailed > 0 ? ExitCode.FailedPoints : ExitCode.Done;
+        }));
+    }
+
+    public static Command Results()
+    {
+        var (id, output, json, quiet) = (Options.Id(), Options.Out(), Options.Json(), Options.Quiet());
+        var command = new Command("results", "Fetch a study's results from a cluster") { id, output, json, quiet };
+        var cluster = new ClusterArguments(command);
+        return command.Does(parsed => cluster.Use(parsed, async service =>
+        {
+            var status = await service.Status(parsed.GetRequiredValue(id));
+            if (status.State != StudyState.Done)
+            {
+                var next = status.State == StudyState.Running ? $"Wait for it with 'orleans-sim wait {status.Id}'" : "Submit it again to go on";
+                throw new InputException($"Study {status.Id} is not done: {StatusView.Describe(status)}. {next}.");
+            }
+
+            var writer = new ResultsWriter(await service.Fetch(status.Id), parsed.GetValue(output), parsed.GetValue(quiet) || parsed.GetValue(json));
+            var code = await writer.Write(service, status.Computed);
+            if (parsed.GetValue(json))
+                StatusView.Print(status, asJson: true);
+            return code;
+        }));
+    }
+}

@@ -1,0 +1,45 @@
+using Orleans.Sim.Simulation.Studies;
+
+namespace Orleans.Sim.Grains.Studies;
+
+/// <summary>Tells each point that a study has started, from the last one back, that the study is deleted.</summary>
+internal sealed class PointEraser(Study study, StudyRecord record, IGrainFactory grains, Instruments instruments) : IStudyWork
+{
+    private const int Batch = 128;
+
+    private readonly VisitingOrder order = new(record.Points);
+    private Task? erasing;
+    private bool isClosed;
+
+    public Task Ended => erasing ??= Erase();
+
+    public void Fill() => erasing ??= Erase();
+
+    public void Close() => isClosed = true;
+
+    public Task Release()
+    {
+        Close();
+        return Task.CompletedTask;
+    }
+
+    private async Task Erase()
+    {
+        record.Open.Clear();
+        for (var failures = 0; record.Next > 0 && !isClosed;)
+        {
+            var count = (int)Math.Min(Batch, record.Next);
+            try
+            {
+                await Task.WhenAll(Enumerable.Range(1, count).Select(back => Forget(order.PointAt(record.Next - back))));
+                (record.Next, failures) = (record.Next - count, 0);
+            }
+            catch (Exception error) when (error is not FatalException)
+            {
+                await instruments.BeforeRetry("point", error, failures++);
+            }
+        }
+    }
+
+    private Task Forget(long index) => grains.GetGrain<IPointGrain>(study.At(index).Point.Key()).Forget(study.Id);
+}

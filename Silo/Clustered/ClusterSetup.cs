@@ -1,0 +1,44 @@
+using System.Security.Cryptography;
+
+namespace Orleans.Sim.Silo.Clustered;
+
+/// <summary>What <c>cluster init</c> was asked for.</summary>
+internal sealed record SetupRequest(string Folder, string? Name, string? Redis, string? Azure, bool Renew, bool SkipCheck);
+
+internal sealed record SetupOutcome(string Path, string Name, string Storage, bool IssuedCertificate, IReadOnlyList<string> Warnings);
+
+internal static class ClusterSetup
+{
+    /// <summary>Safe to repeat: the name and certificates are kept, and nothing is written unless the storage works.</summary>
+    public static async Task<SetupOutcome> Run(SetupRequest request)
+    {
+        var (folder, path) = (request.Folder, Path.Combine(request.Folder, ClusterFile.FileName));
+        var own = new TlsSources(In(CertificateAuthority.CaCertificate), In(CertificateAuthority.MemberCertificate), In(CertificateAuthority.MemberKey));
+        var old = File.Exists(path) ? ClusterFile.Read(path) : ClusterFile.Empty with { Tls = own };
+        if (request.Name is not null && old.Name is not null && request.Name != old.Name)
+            throw new InputException($"{path} is for the cluster {old.Name}, and its results are stored under that name. Use another folder for a new one.");
+
+        var file = old.WithStorage(ClusterFile.Variable("REDIS"), ClusterFile.Variable("AZURE")).WithStorage(request.Redis, request.Azure) with
+        {
+            Name = old.Name ?? request.Name ?? ClusterFile.Variable("NAME") ?? $"sim-{RandomNumberGenerator.GetHexString(8, lowercase: true)}",
+        };
+        var backend = file.Backend();
+        var warnings = request.SkipCheck ? [] : await backend.Check();
+        try
+        {
+            Directory.CreateDirectory(folder);
+
+            // Certificates that the user has put elsewhere are theirs to renew.
+            var issued = file.Tls == own && CertificateAuthority.Ensure(folder, file.Name!, request.Renew, DateTimeOffset.UtcNow);
+            if (file != old)
+                file.Write(folder);
+            return new(path, file.Name!, backend.Description, issued, warnings);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new FatalException($"Cannot write to {folder}: {error.Message.TrimEnd('.')}. Choose a folder that you can write to.");
+        }
+
+        string In(string name) => Path.Combine(Path.GetDirectoryName(path) ?? "", name);
+    }
+}

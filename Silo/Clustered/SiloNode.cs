@@ -1,0 +1,140 @@
+using Microsoft.Extensions.Logging;
+using Orleans.Sim.Grains.Observing;
+using Orleans.Sim.Grains.Studies;
+using Orleans.Sim.Silo.Observing;
+
+namespace Orleans.Sim.Silo.Clustered;
+
+/// <summary>
+/// One node of a cluster, from its start to its drain. A silo that the others have voted dead, after a freeze or a
+/// partition, must not go on; the node then joins again as a new silo, since on Slurm nothing else would restart it.
+/// </summary>
+internal sealed partial class SiloNode(Cluster cluster, SiloEndpoints endpoints, int threads, ILoggerFactory loggers)
+{
+    private static readonly TimeSpan Drain = TimeSpan.FromSeconds(20), Pause = TimeSpan.FromSeconds(2);
+
+    private readonly ILogger logger = loggers.CreateLogger(Instruments.Name);
+    private volatile bool isReady;
+
+    public static async Task Run(Cluster cluster, SiloEndpoints endpoints, int threads, TimeSpan patience, CancellationToken stop)
+    {
+        SiloNode? node = null;
+        await using var monitor = await Monitoring.Start(cluster, endpoints, () => node?.isReady ?? false);
+        node = new(cluster, endpoints, threads, monitor.Services.GetRequiredService<ILoggerFactory>());
+        await node.Live(patience, stop);
+    }
+
+    /// <summary>A node that has never joined gives up after <paramref name="patience"/>, since its settings may be wrong.</summary>
+    private async Task Live(TimeSpan patience, CancellationToken stop)
+    {
+        if (cluster.Credentials is null)
+            LogWarning("TLS is off: anyone who can reach the silo or gateway port can run and delete studies");
+        else if (cluster.Credentials.Expires < DateTime.UtcNow.AddDays(30))
+            LogWarning($"The certificate expires on {cluster.Credentials.Expires:yyyy-MM-dd}: renew it with 'cluster init DIR --renew'");
+
+        for (var giveUp = DateTime.UtcNow + patience; !stop.IsCancellationRequested;)
+        {
+            try
+            {
+                await Roster.Compatible(cluster, stop);
+                giveUp = DateTime.MaxValue;
+                await Serve(stop);
+            }
+            catch (Exception) when (stop.IsCancellationRequested)
+            {
+                break;
+            }
+            catch (Exception error) when (error is not (UnreachableException { IsRefusal: true } or InputException) && DateTime.UtcNow < giveUp)
+            {
+                LogWarning(error is UnreachableException ? error.Message : $"Could not join ({error.GetBaseException().GetType().Name}); trying again");
+            }
+
+            await Task.Delay(Pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        LogStopped();
+    }
+
+    private async Task Serve(CancellationToken stop)
+    {
+        // Ports may have been taken while we were out of the cluster, or since they were chosen.
+        SiloEndpoints.Choose($"{endpoints.Address}", endpoints.Port, endpoints.GatewayPort, 0);
+        var eviction = new Eviction();
+        var host = Build(eviction);
+        try
+        {
+            await host.StartAsync(stop).WaitAsync(stop);
+
+            // Of two unlike silos that joined at once, the later one leaves.
+            var own = host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
+            var table = await host.Services.GetRequiredService<IMembershipTable>().ReadAllAsync(stop);
+            Roster.RefuseConflicts(cluster, Roster.Live(table).Where(silo => silo.SiloAddress.CompareTo(own) < 0));
+
+            host.Services.GetRequiredService<Instruments>().Announce();
+            isReady = true;
+            LogReady(cluster.Name, endpoints.Address, endpoints.Port, endpoints.GatewayPort, endpoints.HttpPort, threads);
+            await eviction.Happened.WaitAsync(stop);
+            LogWarning("The cluster has declared this silo dead, as after a freeze or a partition; joining again");
+        }
+        finally
+        {
+            isReady = false;
+            await host.Close(eviction.Happened.IsCompleted ? TimeSpan.Zero : Drain);
+        }
+    }
+
+    private IHost Build(Eviction eviction)
+    {
+        var builder = Hosts.NewBuilder();
+        builder.UseOrleans(silo =>
+        {
+            silo.Configure<ClusterOptions>(cluster.Identify)
+                .Configure<SiloOptions>(options => options.SiloName = cluster.Badge.ToSiloName())
+                .ConfigureEndpoints(endpoints.Address, endpoints.Port, endpoints.GatewayPort)
+                .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = options.SystemResponseTimeout = Cluster.ResponseTimeout)
+                .Configure<ClusterMembershipOptions>(NoticeDeathsSoon)
+                .Configure<ReminderOptions>(options => (options.MinimumReminderPeriod, options.RefreshReminderListPeriod) = (Watchdog.Period, 3 * Watchdog.Period))
+                .AddSimulationGrains(threads);
+            cluster.Backend.Configure(silo);
+            if (cluster.Credentials is { } credentials)
+                silo.UseTls(tls => credentials.Configure(tls, LogRefusal));
+        });
+        builder.Services.AddSingleton(loggers).AddSingleton<IFatalErrorHandler>(eviction);
+        return builder.Build();
+    }
+
+    /// <summary>
+    /// With Orleans' defaults a frozen silo stalls its callers for two minutes, and after a wall-time kill new silos wait as
+    /// long for the dead. Probes are answered off the simulation threads, so short timeouts do not evict a busy silo.
+    /// </summary>
+    private static void NoticeDeathsSoon(ClusterMembershipOptions options)
+    {
+        options.ProbeTimeout = options.MinProbeTimeout = TimeSpan.FromSeconds(2);
+        options.MaxProbeTimeout = TimeSpan.FromSeconds(4);
+        options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = Cluster.Heartbeat;
+    }
+
+    [LoggerMessage(LogLevel.Information, "Ready in cluster {Cluster} on {Address}: port {Port}, gateway {GatewayPort}, HTTP {HttpPort}, {Threads} threads")]
+    private partial void LogReady(string cluster, System.Net.IPAddress address, int port, int gatewayPort, int httpPort, int threads);
+
+    [LoggerMessage(LogLevel.Information, "Drained and stopped")]
+    private partial void LogStopped();
+
+    [LoggerMessage(LogLevel.Warning, "Refused a connection: its certificate {Fault}")]
+    private partial void LogRefusal(string fault);
+
+    [LoggerMessage(LogLevel.Warning, "{Problem}")]
+    private partial void LogWarning(string problem);
+
+    /// <summary>Orleans' own handler would end the process.</summary>
+    private sealed class Eviction : IFatalErrorHandler
+    {
+        private readonly TaskCompletionSource happened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public Task Happened => happened.Task;
+
+        public bool IsUnexpected(Exception exception) => true;
+
+        public void OnFatalException(object? sender, string? context, Exception? exception) => happened.TrySetResult();
+    }
+}

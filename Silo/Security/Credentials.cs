@@ -1,0 +1,114 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Orleans.Connections.Security;
+
+namespace Orleans.Sim.Silo.Security;
+
+/// <summary>Where the TLS material is. Each is a path, or the PEM text itself.</summary>
+internal sealed record TlsSources(string? Ca, string? Certificate, string? Key)
+{
+    public override string ToString() => nameof(TlsSources);
+}
+
+/// <summary>
+/// A member's certificate and the CA that it trusts. TLS reports every refusal as a failure to connect,
+/// so certificates are judged here first, and the cause is named.
+/// </summary>
+internal sealed class Credentials(X509Certificate2 authority, X509Certificate2 member)
+{
+    private const string Renew = "Issue a new one with 'orleans-sim cluster init DIR --renew' where ca.key is kept, and copy it here.";
+
+    /// <summary>Identifies the CA. It is public.</summary>
+    public string Fingerprint { get; } = authority.GetCertHashString(HashAlgorithmName.SHA256)[..16].ToLowerInvariant();
+
+    public DateTime Expires => member.NotAfter.ToUniversalTime();
+
+    /// <exception cref="UnreachableException">The cluster would refuse this member.</exception>
+    public static Credentials Load(TlsSources sources)
+    {
+        var (ca, certificate, key) = (Pem(sources.Ca, "CA certificate"), Pem(sources.Certificate, "certificate"), Pem(sources.Key, "certificate key"));
+        var authority = Parse(() => X509Certificate2.CreateFromPem(ca), $"{NameOf(sources.Ca)} is not a PEM certificate");
+        using var alone = Parse(() => X509Certificate2.CreateFromPem(certificate), $"{NameOf(sources.Certificate)} is not a PEM certificate");
+        if (Judge(alone, authority) is { } fault)
+            throw new UnreachableException($"Refused: the certificate {NameOf(sources.Certificate)} {fault}. {Renew}");
+
+        // Windows cannot use a key for TLS until it has been through PKCS #12.
+        using var paired = Parse(() => X509Certificate2.CreateFromPem(certificate, key), $"{NameOf(sources.Key)} is not the certificate's key");
+        return new(authority, X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null));
+    }
+
+    public static bool Works(TlsSources sources)
+    {
+        try
+        {
+            return Load(sources) is not null;
+        }
+        catch (UnreachableException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Both ends must show a certificate from our CA. Host names are not checked, since silos come and go.</summary>
+    public void Configure(TlsOptions tls, Action<string> refused)
+    {
+        tls.LocalCertificate = member;
+        tls.ClientCertificateMode = tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.OnAuthenticateAsClient = (_, options) => options.TargetHost = "orleans-sim";
+        tls.RemoteCertificateValidation = (certificate, _, _) =>
+        {
+            var fault = certificate is null ? "is missing" : Judge(certificate, authority);
+            if (fault is not null)
+                refused(fault);
+            return fault is null;
+        };
+    }
+
+    private static string? Judge(X509Certificate2 certificate, X509Certificate2 authority)
+    {
+        using var chain = new X509Chain();
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.CustomTrustStore.Add(authority);
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
+        chain.ChainPolicy.DisableCertificateDownloads = true;
+        return chain.Build(certificate) ? null
+            : certificate.NotAfter < DateTime.Now ? $"expired on {certificate.NotAfter.ToUniversalTime():yyyy-MM-dd}"
+            : chain.ChainStatus.Any(status => status.Status != X509ChainStatusFlags.NotTimeValid) ? "was issued by another CA than this cluster's"
+            : authority.NotAfter < DateTime.Now ? "is from a CA that has expired"
+            : "is not valid yet, by this machine's clock";
+    }
+
+    private static X509Certificate2 Parse(Func<X509Certificate2> parse, string fault)
+    {
+        try
+        {
+            return parse();
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException)
+        {
+            throw new UnreachableException($"Refused: {fault}. {Renew}");
+        }
+    }
+
+    private static bool IsInline(string source) => source.Contains("-----") || source.Contains('\n');
+
+    /// <summary>A key pasted with its armour lost still must not be echoed, so only what looks like a file name is.</summary>
+    private static string NameOf(string? source) =>
+        source is null || IsInline(source) || !(Path.HasExtension(source) || File.Exists(source)) ? "that was given" : source;
+
+    private static string Pem(string? source, string what)
+    {
+        const string Fix = "Copy it from the folder that 'orleans-sim cluster init' wrote.";
+        try
+        {
+            return source is null ? throw new UnreachableException($"Refused: no {what} is set, and the cluster needs one. {Fix}")
+                : IsInline(source) ? source
+                : File.ReadAllText(source);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            var why = error is UnauthorizedAccessException ? "cannot be read by this user" : "is missing";
+            throw new UnreachableException($"Refused: no {what}: the file {NameOf(source)} {why}. {Fix}");
+        }
+    }
+}

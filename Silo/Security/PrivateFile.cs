@@ -1,0 +1,24 @@
+using System.Text;
+
+namespace Orleans.Sim.Silo.Security;
+
+internal static class PrivateFile
+{
+    /// <summary>Replaces a file whole with one that, from its first byte, only its owner can read.</summary>
+    public static void Write(string path, string text)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+
+        var staged = $"{path}.new";
+        File.Delete(staged);
+        using (var file = new FileStream(staged, options))
+        {
+            file.Write(Encoding.UTF8.GetBytes(text));
+            file.Flush(flushToDisk: true);
+        }
+
+        File.Move(staged, path, overwrite: true);
+    }
+}
