@@ -133,6 +133,43 @@ public sealed class StudyGrainTests
         Assert.Null(await rig.Grain(study).Watch(TimeSpan.Zero));
     }
 
+    [Fact]
+    public async Task Deleting_a_study_spares_the_points_that_another_uses()
+    {
+        await using var rig = await Rig.Start(1, 1);
+        var (first, second) = (Sweep("[0.1, 0.2, 0.3]", 100), Sweep("[0.3, 0.4]", 100));
+        await rig.Run(first);
+        await rig.Run(second);
+
+        await rig.Delete(first);
+
+        await AssertExact(rig, second);
+        Assert.Equal((2, 1, 1), (rig.RecordCount("point"), rig.RecordCount("study"), rig.RecordCount("source")));
+        Assert.Equal([second.Id], await rig.Grains.GetGrain<IStudyIndexGrain>(0).List());
+        Assert.Equal(200, (await rig.Run(first)).Computed.Replicates);
+    }
+
+    [Fact]
+    public async Task One_point_keeps_every_thread_of_unequal_silos_busy()
+    {
+        await using var rig = await Rig.Start(1, 3);
+        using var allBusy = new CountdownEvent(4);
+        var (busy, study) = (0, Sweep("[0.1]", 1_000_000_000_000));
+        rig.BeforeRange = (_, order, cancellation) =>
+        {
+            if (order.From == 0)
+                return;
+            if (Interlocked.Increment(ref busy) <= 4)
+                allBusy.Signal();
+            cancellation.WaitHandle.WaitOne(Rig.Hang);
+        };
+
+        await rig.Submit(study);
+
+        Assert.True(await Task.Run(() => allBusy.Wait(Rig.Hang / 2)));
+        await rig.Grain(study).Cancel();
+    }
+
     internal static async Task AssertExact(Rig rig, Study study)
     {
         for (var point = 0; point < study.Design.Count; point++)

@@ -1,0 +1,99 @@
+using Orleans.Sim.Tests;
+
+namespace Orleans.Sim.Client.Tests.Clustered;
+
+public sealed class RedisFaultTests() : FaultTests("redis");
+
+public sealed class AzureFaultTests() : FaultTests("azure");
+
+/// <summary>How soon work resumes after each fault is measured by tests/Benchmarks/cluster.</summary>
+public abstract class FaultTests(string storage)
+{
+    private const string Study = """
+        model: logistic-predation
+        sweep: {k: {from: 0.4, to: 0.6, count: 12}}
+        until: 200
+        replicates: 7001
+        record: {every: 50, trajectories: 2}
+        """;
+
+    private static readonly Lazy<Task<SortedDictionary<string, string>>> Embedded = new(async () =>
+    {
+        using var scratch = new Scratch();
+        scratch.Write("s.yaml", Study);
+        (await Tool.Run(scratch.Root, "run s.yaml --out out")).Expect(0);
+        return Tool.Tables(scratch["out"]);
+    });
+
+    [Fact]
+    public async Task A_study_outlives_one_killed_silo_with_no_client_attached()
+    {
+        using var cluster = await LiveCluster.Create(storage);
+        var doomed = await cluster.StartSilo();
+
+        // Alone at first, the doomed silo holds the study's grain and every point's.
+        var id = await cluster.SubmitUntilUnderWay(Study);
+        var survivor = await cluster.StartSilo();
+        doomed.Process.Kill();
+
+        await survivor.Process.Says(line => line.Contains($"Study {id} is Done"));
+        await AssertSameBytes(cluster, id);
+    }
+
+    [Fact]
+    public async Task A_study_and_its_waiting_client_outlive_every_silo()
+    {
+        using var cluster = await LiveCluster.Create(storage);
+        LiveSilo[] doomed = [await cluster.StartSilo(), await cluster.StartSilo()];
+        cluster.Scratch.Write("s.yaml", Study);
+        var client = cluster.Start("run s.yaml --cluster c/cluster.yaml --out out");
+        await client.Says(line => line.Contains("/12 points"));
+
+        Array.ForEach(doomed, silo => silo.Process.Kill());
+        var heir = await cluster.StartSilo();
+
+        await heir.Process.Says(line => line.Contains("is Done"));
+        await cluster.Ended(client, 0);
+        Assert.Equal(await Embedded.Value, Tool.Tables(cluster.Scratch["out"]));
+    }
+
+    [Fact]
+    public async Task A_study_outlives_thirty_seconds_without_storage()
+    {
+        using var cluster = await LiveCluster.Create(storage);
+        LiveSilo[] silos = [await cluster.StartSilo(), await cluster.StartSilo()];
+        var id = await cluster.SubmitUntilUnderWay(Study);
+
+        await cluster.Storage.GoDown();
+
+        // This is the length of the fault, not a wait for anything.
+        await Task.Delay(TimeSpan.FromSeconds(30));
+        await cluster.Storage.Start();
+
+        await await Task.WhenAny(silos.Select(silo => silo.Process.Says(line => line.Contains($"Study {id} is Done"))));
+        await AssertSameBytes(cluster, id);
+    }
+
+    [Fact]
+    public async Task A_drained_silo_leaves_its_work_to_the_next_and_a_deleted_study_is_gone()
+    {
+        using var cluster = await LiveCluster.Create(storage);
+        var first = await cluster.StartSilo();
+        var id = await cluster.SubmitUntilUnderWay(Study);
+
+        await first.Process.Signal("TERM");
+        await cluster.Ended(first.Process, 0);
+        await cluster.StartSilo();
+
+        await cluster.Run(0, $"wait {id}");
+        await AssertSameBytes(cluster, id);
+        await cluster.Run(0, $"delete {id}");
+        Assert.Contains("no study", (await cluster.Run(2, $"status {id}")).Errors);
+    }
+
+    private static async Task AssertSameBytes(LiveCluster cluster, string id)
+    {
+        await cluster.Run(0, $"results {id} --out out");
+        Assert.Equal(await Embedded.Value, Tool.Tables(cluster.Scratch["out"]));
+    }
+}
