@@ -3,7 +3,9 @@ namespace Orleans.Sim.Reporting;
 /// <summary>The short table of a study's results that a person reads: one row for each of the first points.</summary>
 internal sealed class Overview(Study study)
 {
-    private const int MostRows = 200, MostSpecies = 5, MostFailures = 3;
+    public const int MostRows = 200;
+
+    private const int MostSpecies = 5, MostFailures = 3;
 
     private readonly List<(double[] Coordinates, IReadOnlyList<Outcome> Outcomes)> rows = [];
     private readonly List<string> reasons = [];
@@ -21,7 +23,7 @@ internal sealed class Overview(Study study)
             rows.Add((result.Point.Coordinates, result.Outcomes));
         if (result.Failure is { } failure && PointsFailed++ < MostFailures)
         {
-            var axes = Prose.List(study.Design.Axes.Zip(result.Point.Coordinates, (axis, value) => $"{axis.Name} = {Numbers.Exact(value)}"));
+            var axes = Axis.Describe(study.Design.Axes, result.Point.Coordinates);
             reasons.Add($"Point {result.Index}{(axes == "" ? "" : $" ({axes})")} failed. {failure.Reason}");
         }
     }
@@ -45,13 +47,14 @@ internal sealed class Overview(Study study)
             columns.Add(("predicted", OutcomeKind.Predicted, null, Share));
         columns.Add(("mean time", OutcomeKind.Any, null, outcome => double.IsNaN(outcome.Time.Mean) ? "" : Numbers.Rounded(outcome.Time.Mean, 4)));
 
-        var caption = "The chance of dying out first, ± the reach of its 95% interval; the mean time is to the first extinction."
+        var caption = $"The chance of dying out first{(study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of its 95% interval")}; "
+            + "the mean time is to the first extinction."
             + (study.Setup.Watch.Length > MostSpecies ? $" Shown: the {MostSpecies} species most at risk." : "")
             + (Points > MostRows ? $" Shown: the first {MostRows} of {Points:N0} points." : "");
         return (
             [.. study.Design.Axes.Select(axis => axis.Name), .. columns.Select(column => column.Title)],
             [.. rows.Select(row => (string[])[
-                .. row.Coordinates.Select(value => Numbers.Rounded(value)),
+                .. study.Design.Axes.Zip(row.Coordinates, (axis, value) => axis.Show(value)),
                 .. columns.Select((column, i) => row.Outcomes.Count == 0
                     ? i == 0 ? "failed" : ""
                     : row.Outcomes.FirstOrDefault(each => each.Kind == column.Kind && (column.Species ?? each.Species) == each.Species) is { } found
@@ -63,6 +66,7 @@ internal sealed class Overview(Study study)
 
     private static string Share(Outcome outcome) => outcome.Probability.ToString("0.0000");
 
-    private static string WithMargin(Outcome outcome) =>
-        $"{Share(outcome)} ± {Math.Max(outcome.High - outcome.Probability, outcome.Probability - outcome.Low):0.0000}";
+    private string WithMargin(Outcome outcome) => study.Setup.Engine.IsDeterministic
+        ? Share(outcome)
+        : $"{Share(outcome)} ± {Math.Max(outcome.High - outcome.Probability, outcome.Probability - outcome.Low):0.0000}";
 }

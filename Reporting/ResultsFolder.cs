@@ -9,7 +9,11 @@ internal sealed class ResultsFolder : IDisposable
     private const string StagingName = ".staging";
 
     /// <summary>Every file that any command may leave here. A run removes those that it does not write.</summary>
-    private static readonly string[] OwnFiles = ["points.csv", "outcomes.csv", "series.csv", "trajectories.csv", "study.json"];
+    private static readonly string[] OwnFiles =
+    [
+        "points.csv", "outcomes.csv", "series.csv", "trajectories.csv", "extinction_times.csv", "correlogram.csv", "spectrum.csv",
+        "thresholds.csv", "threshold_fit.csv", "equilibria.csv", "invasion.csv", "study.json",
+    ];
 
     private readonly string staging;
     private readonly OrderedDictionary<string, FileStream> files = [];

@@ -54,6 +54,8 @@ internal static class StudyJson
                 ["name"] = study.ModelName,
                 ["define"] = Formulas(setup.Model.Definitions),
                 ["events"] = Mapping(setup.Model.Events.Select(each => (each.Name, (JsonNode?)ModelText.Of(each, setup.Model)))),
+                ["generations"] = Mapping(setup.Model.Species.Zip(setup.Model.Generations, (species, each) =>
+                    (species.Name, (JsonNode?)new JsonObject { ["growth"] = Value(each.Growth), ["birth"] = Value(each.Birth) }))),
                 ["negative_rates"] = setup.Model.ReadsNegativeRatesAsZero ? "zero" : "fail",
                 ["indices"] = Formulas(setup.Model.Indices),
                 ["predicted_loser"] = Formulas(setup.Model.PredictedLoser),
@@ -62,7 +64,7 @@ internal static class StudyJson
             ["initial"] = Declared(NameKind.Species),
             ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
             ["engine"] = setup.Engine.Name,
-            ["until"] = Value(study.Resolver.Until),
+            ["until"] = study.DecidedShare is { } share ? new JsonObject { ["decided"] = share } : Value(study.Resolver.Until),
             ["replicates"] = study.Replicates,
             ["max_events"] = setup.MaxEvents,
             ["extinction"] = new JsonObject
@@ -72,7 +74,18 @@ internal static class StudyJson
                 ["stop"] = setup.Stop.ToString().ToLowerInvariant(),
                 ["safe_when"] = Value(setup.SafeWhen),
             },
-            ["record"] = setup.Record is { } record ? new JsonObject { ["every"] = record.Every, ["trajectories"] = record.Trajectories } : null,
+            ["record"] = setup.Record is not { } record ? null : new JsonObject
+            {
+                ["every"] = record.Every,
+                ["trajectories"] = record.Trajectories,
+                ["correlogram"] = record.CorrelogramFrom is { } from ? new JsonObject { ["from"] = from, ["lags"] = record.Lags } : null,
+                ["spectrum"] = record.SpectrumFrom is { } start ? new JsonObject { ["from"] = start } : null,
+            },
+            ["threshold"] = study.Threshold is not { } threshold ? null : new JsonObject
+            {
+                ["along"] = study.Design.Axes[threshold.Along].Name,
+                ["where"] = threshold.Where,
+            },
         };
 
         JsonObject Declared(NameKind kind) =>
@@ -80,7 +93,7 @@ internal static class StudyJson
     }
 
     private static JsonNode? Values(Axis axis, long levels) => levels <= LongestListed
-        ? new JsonArray([.. Enumerable.Range(0, (int)levels).Select(level => Number(axis.ValueAt(level)))])
+        ? new JsonArray([.. Enumerable.Range(0, (int)levels).Select(level => axis.Labels?[level] ?? Number(axis.ValueAt(level)))])
         : new JsonObject { ["first"] = Number(axis.ValueAt(0)), ["last"] = Number(axis.ValueAt(levels - 1)), ["count"] = levels };
 
     private static JsonObject Formulas(IEnumerable<Formula> formulas) => Mapping(formulas.Select(each => (each.Name, Value(each.Value))));

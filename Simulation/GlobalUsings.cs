@@ -6,3 +6,4 @@ global using Orleans.Sim.Simulation.Models;
 global using Orleans.Sim.Simulation.Statistics;
 global using Orleans.Sim.Simulation.Studies;
 global using Orleans.Sim.Simulation.Text;
+global using Orleans.Sim.Simulation.Thresholds;

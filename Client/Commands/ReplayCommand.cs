@@ -1,5 +1,6 @@
 using Orleans.Sim.Reporting.Tables;
 using Orleans.Sim.Simulation;
+using Orleans.Sim.Simulation.Engines;
 
 namespace Orleans.Sim.Client.Commands;
 
@@ -16,16 +17,31 @@ internal static class ReplayCommand
         return command.Does(parsed => Replay(arguments.Read(parsed), parsed.GetValue(point) ?? 0, parsed.GetValue(replicate) ?? 0));
     }
 
-    private static ExitCode Replay(Study study, long index, long replicate)
+    /// <summary>Such an end time comes from the point's own replicates, so they are run again here.</summary>
+    private static async Task<double> DecidedEnd(Study study, long index)
+    {
+        var settled = await PointSearch.Settle(study, study.At(index), (asked, replicates) =>
+        {
+            var (summary, failure) = study.Setup.Engine.Run(asked.Point, 0, replicates, Budget.Unlimited);
+            return Task.FromResult<Answer?>(new(asked, summary?.ToBytes(), failure));
+        });
+        return settled!.Point.Point.Until;
+    }
+
+    private static async Task<ExitCode> Replay(Study study, long index, long replicate)
     {
         if (index >= study.Design.Count)
             throw new InputException($"--point cannot be {index}: the study's points are numbered from 0 to {study.Design.Count - 1}.");
+
+        var point = study.At(index).Point;
+        if (study.DecidedShare is not null)
+            point = point with { Until = await DecidedEnd(study, index) };
 
         using var output = Console.OpenStandardOutput();
         var species = study.Setup.Model.Species.Select(each => CsvTable.Distinct(each.Name, "species", Columns));
         var table = CsvTable.Start(output, [.. Columns, .. species]);
         var row = new Cell[Columns.Length + study.Setup.SpeciesCount];
-        var failure = study.Setup.Engine.Replay(study.At(index).Point, replicate, (time, name, state) =>
+        var failure = study.Setup.Engine.Replay(point, replicate, (time, name, state) =>
         {
             (row[0], row[1]) = (time, name);
             for (var i = 0; i < state.Length; i++)

@@ -9,7 +9,8 @@ internal static class ValidateCommand
         return command.Does(parsed =>
         {
             var study = arguments.Read(parsed);
-            Messages.Print($"{study.Name} is valid: {Messages.SizeOf(study)}, {(Int128)study.Design.Count * study.Replicates:N0} in all.");
+            var total = study.Setup.Engine.IsDeterministic ? "" : $", {(Int128)study.Design.Count * study.Replicates:N0} in all";
+            Messages.Print($"{study.Name} is valid: {Messages.SizeOf(study)}{total}.");
             return ExitCode.Done;
         });
     }

@@ -1,5 +1,3 @@
-using Orleans.Sim.Simulation.Statistics;
-
 namespace Orleans.Sim.Client.Running;
 
 internal static class ResultsReader
@@ -22,9 +20,11 @@ internal static class ResultsReader
 
     private static async Task<PointResult> Read(Study study, long index, StudyService service)
     {
-        var point = study.At(index);
-        var (summary, failure) = await service.Read(point.Point.Key(), study.Replicates) ?? throw new FatalException(
+        var answer = await PointSearch.Settle(study, study.At(index), service.Read) ?? throw new FatalException(
             $"The store is damaged: point {index} was finished, but is no longer in it. Restore the store from a copy, or use a new one.");
-        return new(index, point, summary is null ? null : Summary.FromBytes(summary), failure is null ? null : new(failure.Replicate, failure.Reason));
+
+        // Working the outcomes out here lets several points do so at once.
+        _ = answer.Outcomes;
+        return new(index, answer);
     }
 }

@@ -1,5 +1,6 @@
 using Orleans.Sim.Reporting;
 using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Client.Running;
 
@@ -26,6 +27,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
     public async Task<ExitCode> Write(StudyService service, Effort computed)
     {
         var overview = new Overview(study);
+        var survey = study.Threshold is { } threshold ? new ThresholdSurvey(study, threshold) : null;
         try
         {
             using var results = new ResultsFolder(Location);
@@ -34,13 +36,16 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             {
                 tables.Write(result.Index, result.Point, result);
                 overview.Add(result);
+                survey?.Add(result.Answer);
             }
 
+            if (survey is not null)
+                ThresholdTables.Write(survey, results);
             var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
             if (!isQuiet && overview.PointsFailed < overview.Points)
-                Show(overview, facts);
+                Show(overview, survey, facts);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -66,7 +71,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: " +
         "free some space or choose another folder with --out, and run the command again.");
 
-    private void Show(Overview overview, RunFacts facts)
+    private void Show(Overview overview, ThresholdSurvey? survey, RunFacts facts)
     {
         var (header, rows, caption) = overview.Table();
         Messages.Print($"{study.Name}: {Messages.SizeOf(study)}");
@@ -74,6 +79,15 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         TextTable.Print(header, rows);
         Messages.Print("");
         Messages.Print(caption);
+        if (survey is not null)
+        {
+            (header, rows, var lines) = ThresholdTables.Overview(study, survey, Overview.MostRows);
+            Messages.Print("");
+            Messages.Print($"Where {study.Threshold!.Where} first holds:");
+            TextTable.Print(header, rows);
+            lines.ForEach(Messages.Print);
+        }
+
         var work = facts.ReplicatesComputed == 0
             ? "No new replicates"
             : $"Simulated {Prose.Count(facts.ReplicatesComputed, "replicate")} ({Messages.Amount(facts.EventsComputed)} events)";

@@ -1,3 +1,4 @@
+using Orleans.Sim.Grains;
 using Orleans.Sim.Silo;
 
 namespace Orleans.Sim.Client.Running;
@@ -38,8 +39,8 @@ internal sealed class StudyService(IGrainCaller grains, CancellationToken cancel
         StudyReader.Read(StudySource.FromBytes(await Call(id, grain => grain.GetSource()) ?? throw Unknown(id)));
 
     /// <summary>A point's stored answer for so many replicates, or null if it has none.</summary>
-    public Task<PointAnswer?> Read(string pointKey, long replicates) =>
-        grains.Call(factory => factory.GetGrain<IResultsGrain>(0).Read(pointKey, replicates), cancellation);
+    public async Task<Answer?> Read(StudyPoint point, long replicates) =>
+        (await grains.Call(factory => factory.GetGrain<IResultsGrain>(0).Read(point.Point.Key(), replicates), cancellation))?.For(point);
 
     /// <summary>Shows progress until the study is done, and gives its last status.</summary>
     /// <exception cref="FatalException">It failed, or somebody cancelled or deleted it.</exception>

@@ -7,7 +7,8 @@ internal static class Messages
 
     public static void Say(string lines) => Console.Error.WriteLine(string.Join('\n', lines.Split('\n').Select(Prose.Printable)));
 
-    public static string SizeOf(Study study) => $"{Prose.Count(study.Design.Count, "point")} of {Prose.Count(study.Replicates, "replicate")}";
+    public static string SizeOf(Study study) => $"{Prose.Count(study.Design.Count, "point")}"
+        + (study.Setup.Engine.IsDeterministic ? $" by {study.Setup.Engine.Name}" : $" of {Prose.Count(study.Replicates, "replicate")}");
 
     public static string Duration(double seconds) => seconds switch
     {

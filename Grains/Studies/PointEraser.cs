@@ -41,5 +41,16 @@ internal sealed class PointEraser(Study study, StudyRecord record, IGrainFactory
         }
     }
 
-    private Task Forget(long index) => grains.GetGrain<IPointGrain>(study.At(index).Point.Key()).Forget(study.Id);
+    /// <summary>Each question is found from the answers before it, so the last is forgotten first.</summary>
+    private async Task Forget(long index)
+    {
+        Stack<string> asked = [];
+        await PointSearch.Settle(study, study.At(index), async (point, replicates) =>
+        {
+            asked.Push(point.Point.Key());
+            return (await grains.GetGrain<IResultsGrain>(0).Read(asked.Peek(), replicates))?.For(point);
+        });
+        foreach (var key in asked.Distinct())
+            await grains.GetGrain<IPointGrain>(key).Forget(study.Id);
+    }
 }

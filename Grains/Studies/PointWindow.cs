@@ -58,7 +58,7 @@ internal sealed class PointWindow(
         {
             var index = order.PointAt(visit);
             using var span = Traces.Point(record.Trace, visit, index);
-            if (await Ask(visit, study.At(index), study.Replicates, span?.Id) is not { } answer)
+            if (await PointSearch.Settle(study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id)) is not { } answer)
                 return;
             active.Remove(visit);
             record.Open.Remove(visit);
@@ -73,7 +73,7 @@ internal sealed class PointWindow(
     }
 
     /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
-    private async Task<PointAnswer?> Ask(long visit, StudyPoint point, long replicates, string? trace)
+    private async Task<Answer?> Ask(long visit, StudyPoint point, long replicates, string? trace)
     {
         var grain = active[visit] = grains.GetGrain<IPointGrain>(point.Point.Key());
         var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
@@ -89,7 +89,7 @@ internal sealed class PointWindow(
                 if (Ended.IsCompleted)
                     break;
                 if (reply.Answer is not null)
-                    return reply.Answer;
+                    return reply.Answer.For(point);
                 (record.Open[visit], failures) = ((double)reply.ReplicatesDone / replicates, 0);
             }
             catch (Exception error) when (error is not FatalException)

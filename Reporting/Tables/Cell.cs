@@ -9,5 +9,7 @@ internal readonly record struct Cell(double? Number, long? Whole, string? Text)
 
     public static implicit operator Cell(string? text) => new(null, null, text);
 
+    public static Cell Of(Axis axis, double value) => axis.Labels is { } labels ? (Cell)labels[(int)value] : value;
+
     public override string ToString() => Number is { } number ? Numbers.Exact(number) : Whole?.ToString() ?? Text ?? "";
 }

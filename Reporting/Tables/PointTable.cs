@@ -14,7 +14,7 @@ internal sealed class PointTableWriter<T>(Study study, IReadOnlyList<PointTable<
 
     public void Write(long index, StudyPoint point, T result)
     {
-        var prefix = CsvTable.Prefix([index, .. point.Coordinates.Select(value => (Cell)value)]);
+        var prefix = CsvTable.Prefix([index, .. study.Design.Axes.Zip(point.Coordinates, Cell.Of)]);
         foreach (var (table, file) in tables.Zip(files))
         {
             foreach (var row in table.Rows(result))

@@ -14,6 +14,12 @@ internal static class RunTables
             tables.Add(Series(species));
         if (study.Setup.Record is { Trajectories: > 0 })
             tables.Add(Trajectories(species));
+        if (study.TabulatesTimes)
+            tables.Add(Times(species));
+        if (study.Setup.Record is { CorrelogramFrom: not null })
+            tables.Add(Correlogram(species));
+        if (study.Setup.Record is { SpectrumFrom: not null })
+            tables.Add(Spectrum(species));
         return tables;
     }
 
@@ -40,6 +46,26 @@ internal static class RunTables
             outcome.Count, outcome.Probability, outcome.Low, outcome.High,
             outcome.Time.Mean, outcome.TimeError, outcome.Time.Q05, outcome.Time.Q50, outcome.Time.Q95,
         }));
+
+    private static PointTable<PointResult> Times(string[] species) => new(
+        "extinction_times",
+        ["outcome", "species", "time_from", "time_to", "count", "probability", "cumulative"],
+        result => (result.Summary?.Times(result.Point.Point) ?? []).Select(bin => new Cell[]
+        {
+            NameOf(bin.Kind), bin.Species is { } position ? species[position] : null, bin.From, bin.To, bin.Count, bin.Probability, bin.Cumulative,
+        }));
+
+    private static PointTable<PointResult> Correlogram(string[] species) => new(
+        "correlogram",
+        ["species", "replicates", "lag", "correlation"],
+        result => (result.Summary?.RhythmsAt(result.Point.Point).Correlogram(result.Point.Point) ?? [])
+            .Select(value => new Cell[] { species[value.Species], value.Replicates, value.At, value.Mean }));
+
+    private static PointTable<PointResult> Spectrum(string[] species) => new(
+        "spectrum",
+        ["species", "replicates", "frequency", "period", "power"],
+        result => (result.Summary?.RhythmsAt(result.Point.Point).Spectrum(result.Point.Point) ?? [])
+            .Select(value => new Cell[] { species[value.Species], value.Replicates, value.At, 1 / value.At, value.Mean }));
 
     private static PointTable<PointResult> Series(string[] species) => new(
         "series",

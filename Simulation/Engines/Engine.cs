@@ -37,7 +37,15 @@ internal abstract class Engine
     /// <summary>Part of every point's key. Raise it with any change to the results, so that stale ones are never reused.</summary>
     public abstract int Version { get; }
 
-    public abstract bool CountsIndividuals { get; }
+    public abstract ModelKind Simulates { get; }
+
+    public virtual bool CountsIndividuals => false;
+
+    /// <summary>Such an engine runs one replicate, and ignores the seed.</summary>
+    public virtual bool IsDeterministic => false;
+
+    /// <summary>Why this engine cannot run the point and what to do instead, or null if it can. Asked before any run.</summary>
+    public virtual (string Message, string Hint)? Refusal(Point point) => null;
 
     /// <summary>Runs replicates from <paramref name="from"/> up to <paramref name="to"/>, and always at least one.</summary>
     public abstract RangeResult Run(Point point, long from, long to, Budget budget);

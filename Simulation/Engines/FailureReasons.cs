@@ -13,6 +13,14 @@ internal sealed class FailureReasons(Setup setup, long replicate, double time, d
             $"the rate of event '{name}' is not finite ({Numbers.Rounded(rate)})",
             "Look for a division by zero, an overflow, or the root or logarithm of a negative number; if() or max() can guard it");
 
+    public Failure BadGrowth(int species, double growth) => Because(
+        $"the growth of {setup.Model.Species[species].Name} is {(growth < 0 ? "negative" : "not finite")} ({Numbers.Rounded(growth)})",
+        "It is the factor by which the size is multiplied: correct it, or guard it with max() or if()");
+
+    public Failure BadVariance(int species, double variance) => Because(
+        $"the variance of {setup.Model.Species[species].Name} is {(variance < 0 ? "negative" : "not finite")} ({Numbers.Rounded(variance)})",
+        "Its birth rate must be finite, and at least half of log(growth): raise 'birth'");
+
     public Failure TooManyEvents(string name) =>
         Because($"event '{name}' passes max_events ({setup.MaxEvents:N0})", $"Raise 'max_events', {StopSooner}");
 

@@ -20,26 +20,34 @@ internal sealed class Referee
     private readonly double[] safeRegisters;
     private readonly Progress[] lanes;
     private readonly bool[] isExtinct;
+    private readonly RhythmMeter? meter;
 
-    public Referee(Point point, int laneCount, Bounds sizes)
+    /// <summary>Each lane's whole path, if its rhythms are measured.</summary>
+    private readonly double[]?[] paths;
+
+    public Referee(Point point, int laneCount)
     {
         var setup = point.Setup;
         (watch, speciesCount, times, until) = (setup.Watch, setup.SpeciesCount, point.RecordedTimes(), Math.Min(point.Until, Never));
         stopAfter = setup.Stop switch { StopRule.First => 1, StopRule.All => watch.Length, _ => int.MaxValue };
         keptPaths = setup.Record?.Trajectories ?? 0;
         ExtinctAt = point.ExtinctAt ?? 0;
-        Summary = new(speciesCount, watch.Length, times.Length);
+        Summary = new(point);
+        (meter, paths) = Summary.Rhythms.IsWanted ? (new RhythmMeter(point), new double[laneCount][]) : (null, []);
         (lanes, isExtinct) = (new Progress[laneCount], new bool[laneCount * watch.Length]);
         if (setup.SafeWhen is { } condition)
         {
             var graph = new Graph();
-            var bindings = point.Bind([.. Enumerable.Range(0, speciesCount).Select(slot => graph.Input(slot, sizes))]);
+            var bindings = point.Bind([.. Enumerable.Range(0, speciesCount).Select(slot => graph.Input(slot, Sizes))]);
             SafeWhen = graph.Finish(speciesCount, [bindings.Evaluate(condition).IsTrue()]);
         }
 
         safeRegisters = SafeWhen?.NewRegisters() ?? [];
         StartsSafe = IsSafe(point.Start);
     }
+
+    /// <summary>The sizes that a running replicate can have.</summary>
+    public static Bounds Sizes => new(0, Limits.Individuals);
 
     public SampleSummary Summary { get; }
 
@@ -73,7 +81,7 @@ internal sealed class Referee
     {
         ref var progress = ref lanes[lane];
         while (progress.NextRecord < times.Length && times[progress.NextRecord] < time)
-            Record(progress.Replicate, progress.NextRecord++, state);
+            Record(lane, progress.NextRecord++, state);
         return time > until;
     }
 
@@ -97,11 +105,22 @@ internal sealed class Referee
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void End(long events) => Summary.CountReplicate(events);
+    public void End(int lane, long events, LaneView state)
+    {
+        Summary.CountReplicate(events);
+        if (!lanes[lane].HasLoser)
+            CreditRarest(state);
+        for (var species = 0; species < Summary.FinalSizes.Length; species++)
+            Summary.FinalSizes[species].Add(state[species]);
+        if (meter is not null && lanes[lane].Extinctions == 0)
+            meter.Add(paths[lane], Summary.Rhythms);
+    }
 
     public void Move(int from, int to)
     {
         lanes[to] = lanes[from];
+        if (meter is not null)
+            (paths[to], paths[from]) = (paths[from], paths[to]);
         isExtinct.AsSpan(from * watch.Length, watch.Length).CopyTo(isExtinct.AsSpan(to * watch.Length));
     }
 
@@ -116,7 +135,9 @@ internal sealed class Referee
             return;
         wasExtinct = true;
         ref var progress = ref lanes[lane];
-        (progress.Extinctions++ == 0 && isAlone ? Summary.First : Summary.Later)[w].Add(time);
+        var isFirst = progress.Extinctions++ == 0 && isAlone;
+        progress.HasLoser |= isFirst;
+        (isFirst ? Summary.First : Summary.Later)[w].Add(time);
         if (progress.NextRecord < times.Length)
             Summary.Falls[(progress.NextRecord * watch.Length) + w]++;
     }
@@ -133,13 +154,29 @@ internal sealed class Referee
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Record(long replicate, int time, LaneView state)
+    private void Record(int lane, int time, LaneView state)
     {
+        var replicate = lanes[lane].Replicate;
         var sizes = Summary.Sizes.AsSpan(time * speciesCount, speciesCount);
         for (var species = 0; species < sizes.Length; species++)
             sizes[species].Add(state[species]);
         for (var species = 0; replicate < keptPaths && species < speciesCount; species++)
             Summary.Paths[replicate][(time * speciesCount) + species] = state[species];
+        for (var species = 0; meter is not null && species < speciesCount; species++)
+            (paths[lane] ??= new double[Summary.Sizes.Length])[(time * speciesCount) + species] = state[species];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CreditRarest(LaneView state)
+    {
+        var (least, equals) = (double.PositiveInfinity, 0u);
+        foreach (var species in watch)
+            (least, equals) = state[species] < least ? (state[species], 1) : (least, equals + (state[species] == least ? 1u : 0));
+        for (var w = 0; w < watch.Length; w++)
+        {
+            if (state[watch[w]] == least)
+                Summary.RarestCredit[w] += SampleSummary.WholeCredit / equals;
+        }
     }
 
     private bool IsSafe(LaneView state)
@@ -157,5 +194,6 @@ internal sealed class Referee
         public long Replicate;
         public int Extinctions;
         public int NextRecord;
+        public bool HasLoser;
     }
 }

@@ -51,7 +51,7 @@ internal sealed record NameExpr(Place Place, string Name) : Expr(Place, 1)
 
 /// <summary>A function or an operator, applied.</summary>
 internal sealed record CallExpr(Place Place, Function Function, IReadOnlyList<Expr> Arguments)
-    : Expr(Place, 1 + Arguments.Max(argument => argument.Depth))
+    : Expr(Place, 1 + Arguments.Select(argument => argument.Depth).Append(0).Max())
 {
     public override Term ToTerm(Func<string, Term> lookUp)
     {

@@ -9,6 +9,15 @@ internal readonly record struct Amount(int Species, long Count);
 /// <summary>An event needs <paramref name="Needs"/> to happen, and adds <paramref name="Changes"/>. Both are in species order.</summary>
 internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IReadOnlyList<Amount> Changes, Expr Rate);
 
+/// <summary>One species in discrete time: its finite rate of increase, and its birth rate.</summary>
+internal sealed record Generation(Expr Growth, Expr Birth);
+
+internal enum ModelKind
+{
+    Events,
+    Generations,
+}
+
 /// <summary>A model as written. Its names are checked by the study, which may add to them.</summary>
 internal sealed record Model
 {
@@ -23,6 +32,11 @@ internal sealed record Model
 
     public IReadOnlyList<ModelEvent> Events { get; init; } = [];
 
+    /// <summary>One for each species, in a model that has no events.</summary>
+    public IReadOnlyList<Generation> Generations { get; init; } = [];
+
+    public ModelKind Kind => Generations.Count > 0 ? ModelKind.Generations : ModelKind.Events;
+
     public bool ReadsNegativeRatesAsZero { get; init; }
 
     public IReadOnlyList<int>? Watch { get; init; }
@@ -33,5 +47,5 @@ internal sealed record Model
     public IReadOnlyList<Formula> PredictedLoser { get; init; } = [];
 
     /// <summary>The expressions that move the state.</summary>
-    public IEnumerable<Expr> Dynamics => Events.Select(each => each.Rate);
+    public IEnumerable<Expr> Dynamics => Events.Select(each => each.Rate).Concat(Generations.SelectMany(each => new[] { each.Growth, each.Birth }));
 }

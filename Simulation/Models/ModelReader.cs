@@ -4,7 +4,9 @@ namespace Orleans.Sim.Simulation.Models;
 internal static class ModelReader
 {
     public static IReadOnlyList<string> Keys { get; } =
-        ["version", "description", "species", "parameters", "define", "events", "negative_rates", "watch", "indices", "predicted_loser"];
+        ["version", "description", "species", "parameters", "define", "events", "generations", "negative_rates", "watch", "indices", "predicted_loser"];
+
+    public static IReadOnlyList<string> GenerationKeys { get; } = ["growth", "birth"];
 
     public static Model Read(YamlNode node, Faults faults)
     {
@@ -13,13 +15,16 @@ internal static class ModelReader
         var species = ReadFormulas(Listed(section.Required("species", "{N: 10}"), "species", Limits.Species, faults), "species", faults);
         var names = new SpeciesNames(species, faults);
         var predicted = ReadFormulas(section["predicted_loser"], "predicted_loser", faults);
+        if (section["generations"] is { } discrete && section["events"] is not null)
+            faults.Add(discrete.Place, "a model cannot have both 'events' and 'generations'", "keep the first for continuous time, or the second for discrete");
         return new()
         {
             Description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "",
             Species = species,
             Parameters = ReadFormulas(section["parameters"], "parameters", faults),
             Definitions = ReadFormulas(section["define"], "define", faults),
-            Events = ReadEvents(section.Required("events", "{death: N -> 0 @ d * N}"), names, faults),
+            Events = section["generations"] is null ? ReadEvents(section.Required("events", "{death: N -> 0 @ d * N}"), names, faults) : [],
+            Generations = section["generations"] is { } generations ? ReadGenerations(generations, species, names, faults) : [],
             ReadsNegativeRatesAsZero = section["negative_rates"].AsKeyword("'negative_rates'", ["fail", "zero"], faults) == "zero",
             Watch = names.ReadWatch(section["watch"]),
             Indices = ReadFormulas(section["indices"], "indices", faults),
@@ -51,6 +56,25 @@ internal static class ModelReader
                 ? EventParser.Parse(entry.Key.Value, text, species, faults)
                 : null)
             .OfType<ModelEvent>()];
+
+    private static Generation[] ReadGenerations(YamlNode node, List<Formula> species, SpeciesNames names, Faults faults)
+    {
+        const string Example = "{growth: 1.2 / (1 + 0.001 * N), birth: 0.25}";
+        var (read, placeholder) = (new Generation?[species.Count], new NumberExpr(node.Place, 1));
+        foreach (var (name, value) in node.AsEntries("'generations'", $"N: {Example}", faults))
+        {
+            var rates = new Section(value, $"the generation of {Prose.Quote(name.Value)}", GenerationKeys, faults);
+            var generation = new Generation(Rate("growth", "1.2"), Rate("birth", "0.25"));
+            if (names.Find(name.Value, name.Place) is { } position)
+                read[position] = generation;
+
+            Expr Rate(string key, string example) => rates.Required(key, example).AsExpression($"'{key}'", faults) ?? placeholder;
+        }
+
+        foreach (var missing in species.Where((_, position) => read[position] is null))
+            faults.Add(missing.Place, $"'{missing.Name}' is not under 'generations'", $"add {missing.Name}: {Example}");
+        return Array.ConvertAll(read, generation => generation ?? new(placeholder, placeholder));
+    }
 
     /// <summary>The node, if it has from one to <paramref name="most"/> entries.</summary>
     private static YamlNode? Listed(YamlNode? node, string key, int most, Faults faults)

@@ -29,6 +29,12 @@ internal sealed class Distribution
 
     public long Count { get; private set; }
 
+    public static Distribution[] Many(int count) => [.. Enumerable.Range(0, count).Select(_ => new Distribution())];
+
+    public static Distribution[] ReadMany(BinaryReader reader) => reader.ReadList(() => Read(reader));
+
+    public static void WriteMany(BinaryWriter writer, Distribution[] all) => writer.WriteList(all, each => each.Write(writer));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {

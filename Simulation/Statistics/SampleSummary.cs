@@ -3,23 +3,29 @@ namespace Orleans.Sim.Simulation.Statistics;
 /// <summary>The summary of a stochastic engine. Species are numbered among the watched, except in the series.</summary>
 internal sealed class SampleSummary : Summary
 {
+    /// <summary>One replicate's credit: the least common multiple of 1 to 40, so that equals share it exactly.</summary>
+    public const ulong WholeCredit = 5342931457063200;
+
+    private const int TimeBinsPerOctave = 8;
+
     private long replicates;
     private long events;
 
-    public SampleSummary(int species, int watched, int times)
+    public SampleSummary(Point point)
     {
-        (First, Later, Tie, Sizes) = (NewDistributions(watched), NewDistributions(watched), new(), NewDistributions(times * species));
-        Falls = new long[times * watched];
+        var (species, watched, times) = (point.Start.Length, point.Setup.Watch.Length, point.RecordedTimes().Length);
+        (First, Later, Tie, Sizes) = (Distribution.Many(watched), Distribution.Many(watched), new(), Distribution.Many(times * species));
+        (Falls, RarestCredit) = (new long[times * watched], new UInt128[watched]);
+        (FinalSizes, Rhythms) = (Distribution.Many(point.Setup.KeepsFinalSizes ? species : 0), Rhythms.Empty(point));
     }
 
     private SampleSummary(BinaryReader reader)
     {
         (replicates, events) = (reader.ReadCount(), reader.ReadCount());
-        (First, Later, Tie, Sizes) = (ReadDistributions(), ReadDistributions(), Distribution.Read(reader), ReadDistributions());
-        Falls = reader.ReadList(reader.ReadCount);
+        (First, Later, Tie) = (Distribution.ReadMany(reader), Distribution.ReadMany(reader), Distribution.Read(reader));
+        (Sizes, Falls) = (Distribution.ReadMany(reader), reader.ReadList(reader.ReadCount));
         Paths = new(reader.ReadList(() => (reader.ReadCount(), reader.ReadList(reader.ReadDouble))).ToDictionary());
-
-        Distribution[] ReadDistributions() => reader.ReadList(() => Distribution.Read(reader));
+        (RarestCredit, FinalSizes, Rhythms) = (reader.ReadList(reader.ReadWide), Distribution.ReadMany(reader), Rhythms.Read(reader));
     }
 
     public override long Replicates => replicates;
@@ -40,6 +46,13 @@ internal sealed class SampleSummary : Summary
     /// <summary>For each recorded time, each species' extinctions since the time before.</summary>
     public long[] Falls { get; }
 
+    /// <summary>How often each ended the rarest with nobody first, in units of <see cref="WholeCredit"/>.</summary>
+    public UInt128[] RarestCredit { get; }
+
+    public Distribution[] FinalSizes { get; }
+
+    public Rhythms Rhythms { get; }
+
     public SortedDictionary<long, double[]> Paths { get; } = [];
 
     public static SampleSummary Read(BinaryReader reader) => new(reader);
@@ -59,6 +72,8 @@ internal sealed class SampleSummary : Summary
             ours.Merge(theirs);
         for (var i = 0; i < Falls.Length; i++)
             Falls[i] += sample.Falls[i];
+        for (var w = 0; w < RarestCredit.Length; w++)
+            RarestCredit[w] += sample.RarestCredit[w];
         foreach (var (replicate, path) in sample.Paths)
             Paths.Add(replicate, path);
         return this;
@@ -79,6 +94,7 @@ internal sealed class SampleSummary : Summary
             .. watch.Select((species, w) => Later[w].Count == 0
                 ? first[w] with { Kind = OutcomeKind.Extinct }
                 : Timed(OutcomeKind.Extinct, species, Union([First[w], Later[w]]))),
+            .. watch.Select((species, w) => Counted(OutcomeKind.Losing, species, First[w].Count + InReplicates(RarestCredit[w]))),
             .. predicted switch
             {
                 [] => Array.Empty<Outcome>(),
@@ -103,29 +119,60 @@ internal sealed class SampleSummary : Summary
 
     public override IEnumerable<KeyValuePair<long, double[]>> Trajectories() => Paths;
 
+    public override IEnumerable<TimeBin> Times(Point point) => point.Setup.Watch
+        .SelectMany((species, w) => Binned(OutcomeKind.First, species, First[w]))
+        .Concat(Binned(OutcomeKind.Any, null, Union([.. First, Tie])));
+
+    public override (double Mean, double Error) FinalSize(int species)
+    {
+        var size = FinalSizes[species].Describe();
+        return (size.Mean, size.Sd / Math.Sqrt(replicates));
+    }
+
+    public override Rhythms RhythmsAt(Point point) => Rhythms;
+
     protected override void Write(BinaryWriter writer)
     {
         writer.Write((byte)Layout.Sample);
         writer.WriteCount(replicates);
         writer.WriteCount(events);
-        writer.WriteList(First, each => each.Write(writer));
-        writer.WriteList(Later, each => each.Write(writer));
+        Distribution.WriteMany(writer, First);
+        Distribution.WriteMany(writer, Later);
         Tie.Write(writer);
-        writer.WriteList(Sizes, each => each.Write(writer));
+        Distribution.WriteMany(writer, Sizes);
         writer.WriteList(Falls, writer.WriteCount);
         writer.WriteList(Paths, path =>
         {
             writer.WriteCount(path.Key);
             writer.WriteList(path.Value, writer.Write);
         });
+        writer.WriteList(RarestCredit, writer.WriteWide);
+        Distribution.WriteMany(writer, FinalSizes);
+        Rhythms.Write(writer);
     }
 
-    private static Distribution[] NewDistributions(int count) => [.. Enumerable.Range(0, count).Select(_ => new Distribution())];
+    private static double InReplicates(UInt128 credit) => (long)(credit / WholeCredit) + ((double)(long)(credit % WholeCredit) / WholeCredit);
 
     private static Distribution Union(IEnumerable<Distribution> parts) =>
         parts.Aggregate(new Distribution(), (sum, part) => sum.Merge(part));
 
-    private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes);
+    private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes).Concat(FinalSizes).Concat(Rhythms.Distributions());
+
+    private IEnumerable<TimeBin> Binned(OutcomeKind kind, int? species, Distribution times)
+    {
+        long sooner = 0;
+        foreach (var bin in times.Bins().GroupBy(fine => fine.Low == 0 ? (0, 0) : Around(fine.Low), fine => fine.Count))
+        {
+            var count = bin.Sum();
+            yield return new(kind, species, bin.Key.From, bin.Key.To, count, (double)count / replicates, (double)(sooner += count) / replicates);
+        }
+
+        static (double From, double To) Around(double time)
+        {
+            var width = Math.ScaleB(1.0 / TimeBinsPerOctave, Math.ILogB(time));
+            return (Math.Floor(time / width) * width, (Math.Floor(time / width) + 1) * width);
+        }
+    }
 
     private Outcome Counted(OutcomeKind kind, int? species, double count)
     {

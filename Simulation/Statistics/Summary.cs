@@ -36,5 +36,14 @@ internal abstract class Summary
     /// <summary>The kept replicates, each with its values in the order of <see cref="Series"/>.</summary>
     public abstract IEnumerable<KeyValuePair<long, double[]>> Trajectories();
 
+    /// <summary>The distribution of the time to extinction, for each watched species that went first and then for any.</summary>
+    public abstract IEnumerable<TimeBin> Times(Point point);
+
+    /// <summary>The mean size at the end and its standard error. A sample has them only if its setup keeps final sizes.</summary>
+    public abstract (double Mean, double Error) FinalSize(int species);
+
+    /// <summary>The correlograms and spectra that the point records.</summary>
+    public abstract Rhythms RhythmsAt(Point point);
+
     protected abstract void Write(BinaryWriter writer);
 }

@@ -1,7 +1,15 @@
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>A name that a study varies. Its value at each level of its factor is worked out on demand.</summary>
-internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt, bool IsLogarithmic = false);
+internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt, bool IsLogarithmic = false)
+{
+    /// <summary>For a column of text, which no expression can read: the text for each value.</summary>
+    public IReadOnlyList<string>? Labels { get; init; }
+
+    public static string Describe(IEnumerable<Axis> axes, double[] values) => Prose.List(axes.Zip(values, (axis, value) => $"{axis.Name} = {axis.Show(value)}"));
+
+    public string Show(double value) => Labels?[(int)value] ?? Numbers.Rounded(value, 8);
+}
 
 /// <summary>Axes that change together. A swept axis is a factor by itself.</summary>
 internal sealed record Factor(long Levels, IReadOnlyList<Axis> Axes);

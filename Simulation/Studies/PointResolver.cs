@@ -10,13 +10,13 @@ internal sealed class PointResolver
     private readonly Tape tape;
     private readonly int[] predictable;
 
-    public PointResolver(Setup setup, Scope scope, Design design, Expr until, Expr? extinctAt)
+    public PointResolver(Setup setup, Scope scope, Design design, Expr until, Expr? extinctAt, IEnumerable<Expr> extras)
     {
         (this.setup, Scope, Until, ExtinctAt) = (setup, scope, until, extinctAt);
 
         // A point's key must not depend on which of its values were swept.
         var (graph, bindings, model) = (new Graph { RoundsAsConstants = true }, new Bindings(), setup.Model);
-        foreach (var (slot, axis) in design.Axes.Index())
+        foreach (var (slot, axis) in design.Axes.Index().Where(each => each.Item.Labels is null))
             bindings[axis.Name] = graph.Input(slot);
         foreach (var declaration in scope.InOrder(scope.All, _ => true).Where(each => each.Value is not null))
             bindings[declaration.Name] = bindings.Evaluate(declaration.Value!);
@@ -26,6 +26,7 @@ internal sealed class PointResolver
         tape = graph.Finish(design.Axes.Count, [
             .. setup.Parameters.Concat(species).Concat(model.Indices.Select(index => index.Name)).Select(name => bindings[name]),
             .. model.PredictedLoser.Select(rule => bindings.Evaluate(rule.Value)),
+            .. extras.Select(bindings.Evaluate),
             bindings.Evaluate(until),
             extinctAt is null ? 0 : bindings.Evaluate(extinctAt),
         ]);
@@ -47,7 +48,7 @@ internal sealed class PointResolver
     }
 
     /// <summary>Reports values that no run could start from, each once, at the first point that has it.</summary>
-    public void Check(Design design, Place? record, Faults faults)
+    public void Check(Design design, Place? record, Place engine, Faults faults)
     {
         HashSet<Place> reported = [];
         var (hasWarned, checkedUntil) = (false, double.NaN);
@@ -76,15 +77,15 @@ internal sealed class PointResolver
 
             if (!(point.Until > 0))
                 Report(Until.Place, $"'until' is {Numbers.Exact(point.Until)}", "give a time above 0, or inf");
-            else if (record is { } place && point.Until != checkedUntil && RecordingFault(point.Until) is var (message, hint))
+            else if (record is { } place && point.Until != checkedUntil && setup.Record!.Fault(point.Until, setup.SpeciesCount) is var (message, hint))
                 Report(place, message, hint);
             if (point.ExtinctAt is { } at && !(at >= 0 && double.IsFinite(at)))
                 Report(ExtinctAt!.Place, $"'at' is {Numbers.Exact(at)}", "give a finite size of 0 or more");
+            if (setup.Engine.Refusal(point) is var (refusal, wayOut))
+                Report(engine, refusal, wayOut);
             checkedUntil = point.Until;
 
-            string Where() => design.Axes.Count == 0
-                ? ""
-                : $" where {Prose.List(design.Axes.Zip(coordinates, (axis, value) => $"{axis.Name} = {Numbers.Exact(value)}"))}";
+            string Where() => design.Axes.Count == 0 ? "" : $" where {Axis.Describe(design.Axes, coordinates)}";
 
             void Report(Place place, string message, string hint)
             {
@@ -96,19 +97,6 @@ internal sealed class PointResolver
 
     private static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);
 
-    private (string Message, string Hint)? RecordingFault(double until)
-    {
-        if (double.IsInfinity(until))
-            return ("'record' needs an end time, and 'until' is inf", "give 'until' a finite value");
-        var rows = (double)setup.Record!.Times(until).Count * setup.SpeciesCount;
-        if (rows > Limits.SeriesRows)
-            return ($"this records {rows:N0} rows of series for a point", $"the limit is {Limits.SeriesRows:N0}: raise 'every'");
-        return rows * setup.Record.Trajectories > Limits.TrajectoryRows
-            ? ($"this records {rows * setup.Record.Trajectories:N0} rows of trajectories for a point",
-                $"the limit is {Limits.TrajectoryRows:N0}: raise 'every', or keep fewer trajectories")
-            : null;
-    }
-
     private StudyPoint ResolveUnrounded(double[] coordinates)
     {
         var values = tape.Evaluate(coordinates);
@@ -119,6 +107,7 @@ internal sealed class PointResolver
             coordinates,
             new(setup, values[..starts], values[starts..indices], values[^2], ExtinctAt is null ? null : values[^1]),
             values[indices..rules],
-            [.. predictable.Where((_, rule) => values[rules + rule] is < 0 or > 0)]);
+            [.. predictable.Where((_, rule) => values[rules + rule] is < 0 or > 0)],
+            values[(rules + predictable.Length)..^2]);
     }
 }

@@ -1,7 +1,13 @@
 namespace Orleans.Sim.Simulation.Studies;
 
-/// <summary>A point of a study with what was found there: a summary, or else a failure.</summary>
-internal sealed record PointResult(long Index, StudyPoint Point, Summary? Summary, Failure? Failure)
+/// <summary>A numbered point of a study with what was found there: a summary, or else a failure.</summary>
+internal sealed record PointResult(long Index, Answer Answer)
 {
-    public IReadOnlyList<Outcome> Outcomes { get; } = Summary?.Outcomes(Point) ?? [];
+    public StudyPoint Point => Answer.Point;
+
+    public Summary? Summary => Answer.Summary;
+
+    public Failure? Failure => Answer.Failure;
+
+    public IReadOnlyList<Outcome> Outcomes => Answer.Outcomes;
 }

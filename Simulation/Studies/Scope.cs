@@ -22,6 +22,9 @@ internal enum Reader
 
     /// <summary>Worked out once for a point: reads everything, at the start.</summary>
     Report,
+
+    /// <summary>A threshold's comparison: reads parameters and indices, and species only through its functions.</summary>
+    Comparison,
 }
 
 /// <summary>A name's meaning in a study. An axis has no <paramref name="Value"/>; a species' value is its starting size.</summary>
@@ -101,10 +104,12 @@ internal sealed class Scope
                 faults.Add(use.Place, "the time 't' cannot be read in this release", "use rates that depend on the species alone");
             else if (Find(name) is not { } declaration)
                 ReportUndeclared(use);
-            else if (declaration.Kind == NameKind.Index && reader != Reader.Report)
+            else if (declaration.Kind == NameKind.Index && reader is not (Reader.Report or Reader.Comparison))
                 faults.Add(use.Place, $"'{name}' is an index, which is only reported", "to read it here, make it a parameter");
-            else if (declaration.Kind == NameKind.Definition && reader is Reader.Constant or Reader.Start)
+            else if (declaration.Kind == NameKind.Definition && reader is Reader.Constant or Reader.Start or Reader.Comparison)
                 faults.Add(use.Place, $"'{name}' may change during a run, and this value is fixed", "make it a parameter");
+            else if (declaration.Kind == NameKind.Species && reader == Reader.Comparison)
+                faults.Add(use.Place, $"'{name}' is a species, which has no one value here", $"write final({name}) for its mean size at the end");
             else if (declaration.Kind == NameKind.Species && reader == Reader.Constant)
                 faults.Add(
                     use.Place,

@@ -9,12 +9,6 @@ internal enum StopRule
     Never,
 }
 
-/// <summary>The spacing of the recorded times, and how many replicates are kept whole.</summary>
-internal sealed record Recording(double Every, int Trajectories)
-{
-    public DecimalSteps Times(double until) => DecimalSteps.ByStep(0, until, Every);
-}
-
 /// <summary>What all the points of a study have in common.</summary>
 internal sealed class Setup
 {
@@ -47,13 +41,16 @@ internal sealed class Setup
 
     public required long MaxEvents { get; init; }
 
+    /// <summary>They cost time in every replicate, so they are kept only for a threshold that reads them.</summary>
+    public required bool KeepsFinalSizes { get; init; }
+
     public int SpeciesCount => Model.Species.Count;
 
     /// <summary>A hash of what decides a replicate's path, besides the point's values.</summary>
     public byte[] DynamicsDigest => dynamicsDigest ??= SHA256.HashData(Binary.Write(writer =>
     {
         writer.Write(Engine.Name);
-        writer.Write(Seed);
+        writer.Write(Engine.IsDeterministic ? 0 : Seed);
         writer.WriteList(Model.Species, species => writer.Write(species.Name));
         WriteNames(writer, Parameters.Take(DynamicParameterCount), Definitions.Take(DynamicDefinitionCount));
         writer.Write(Model.ReadsNegativeRatesAsZero);
@@ -63,6 +60,8 @@ internal sealed class Setup
             WriteAmounts(writer, each.Changes);
             writer.Write(each.Rate.ToString());
         });
+        foreach (var (growth, birth) in Model.Generations)
+            writer.Write($"{growth}; {birth}");
     }));
 
     /// <summary>A hash of what decides, given the paths, what a point stores.</summary>
@@ -76,7 +75,11 @@ internal sealed class Setup
         writer.WriteOptional(SafeWhen?.ToString());
         writer.Write(Record?.Every ?? 0);
         writer.Write(Record?.Trajectories ?? 0);
+        writer.Write(Record?.CorrelogramFrom ?? -1);
+        writer.Write(Record?.Lags ?? 0);
+        writer.Write(Record?.SpectrumFrom ?? -1);
         writer.Write(MaxEvents);
+        writer.Write(KeepsFinalSizes);
     }));
 
     private static void WriteNames(BinaryWriter writer, IEnumerable<string> parameters, IEnumerable<Formula> definitions)

@@ -7,7 +7,8 @@ namespace Orleans.Sim.Simulation.Studies;
 /// <param name="Point">What is simulated.</param>
 /// <param name="Indices">The value of each of the model's indices.</param>
 /// <param name="PredictedLosers">The species that the model's rule names here.</param>
-internal sealed record StudyPoint(double[] Coordinates, Point Point, double[] Indices, int[] PredictedLosers);
+/// <param name="Extras">The value of each name that the study's threshold reads.</param>
+internal sealed record StudyPoint(double[] Coordinates, Point Point, double[] Indices, int[] PredictedLosers, double[] Extras);
 
 /// <summary>A study that has passed every check.</summary>
 internal sealed class Study
@@ -30,6 +31,14 @@ internal sealed class Study
     public required PointResolver Resolver { get; init; }
 
     public required long Replicates { get; init; }
+
+    /// <summary>With <c>until: {decided: ...}</c>, the share of replicates that must have had an extinction.</summary>
+    public required double? DecidedShare { get; init; }
+
+    public required Threshold? Threshold { get; init; }
+
+    /// <summary>Whether the distribution of times to extinction is written as a table.</summary>
+    public required bool TabulatesTimes { get; init; }
 
     public required IReadOnlyList<Fault> Warnings { get; init; }
 

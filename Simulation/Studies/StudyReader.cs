@@ -5,6 +5,9 @@ internal sealed class StudyReader
 {
     private const long DefaultReplicates = 1000;
 
+    /// <summary>The table of times has some hundred rows a point, so larger studies must ask for it.</summary>
+    private const long MostPointsWithTimes = 1000;
+
     private readonly Faults faults = new();
     private readonly StudySource source;
     private readonly Attachments attachments;
@@ -13,8 +16,8 @@ internal sealed class StudyReader
 
     public static IReadOnlyList<string> Keys { get; } =
     [
-        "version", "name", "description", "model", "parameters", "initial", "sweep", "engine", "until", "replicates", "seed",
-        "max_events", "extinction", "record",
+        "version", "name", "description", "model", "parameters", "initial", "sweep", "points", "engine", "until", "replicates", "seed",
+        "max_events", "extinction", "record", "threshold",
     ];
 
     public static Study Read(string path, byte[] content, Overrides overrides, FileOpener open)
@@ -43,7 +46,9 @@ internal sealed class StudyReader
         var model = ReadModel(section.Required("model", "two-predators"));
         var species = new SpeciesNames(model?.Species ?? [], faults);
         var rules = RulesReader.Read(section, species, faults);
-        var engineName = Either(section["engine"], Flag("--engine", source.Overrides.Engine), node =>
+        var engineFlag = Flag("--engine", source.Overrides.Engine);
+        var enginePlace = (engineFlag ?? section["engine"] ?? root).Place;
+        var engineName = Either(section["engine"], engineFlag, node =>
             node.AsKeyword("the engine", EngineCatalog.Names, faults));
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
@@ -54,13 +59,16 @@ internal sealed class StudyReader
             return null;
 
         var scope = values.ApplyTo(model, faults);
-        CheckNames(scope, model, rules);
+        var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
+        rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
+        var threshold = ThresholdReader.Read(section["threshold"], values.Design, species, rules.Watch, faults);
+        CheckNames(scope, model, rules, threshold?.Parameters ?? []);
         if (faults.ErrorCount > 0)
             return null;
 
-        var setup = NewSetup(scope, model, rules, EngineCatalog.Named(engineName ?? EngineCatalog.Names[0]), (ulong)(seed ?? 1));
-        var resolver = new PointResolver(setup, scope, values.Design, rules.Until!, rules.At);
-        resolver.Check(values.Design, section["record"]?.Place, faults);
+        var setup = NewSetup(scope, model, rules, engine, (ulong)(seed ?? 1), threshold);
+        var resolver = new PointResolver(setup, scope, values.Design, rules.Until!, rules.At, threshold?.Parameters ?? []);
+        resolver.Check(values.Design, section["record"]?.Place, enginePlace, faults);
         return faults.ErrorCount > 0 ? null : new()
         {
             Name = name,
@@ -70,7 +78,10 @@ internal sealed class StudyReader
             Setup = setup,
             Design = values.Design,
             Resolver = resolver,
-            Replicates = replicates ?? DefaultReplicates,
+            Replicates = engine.IsDeterministic ? 1 : replicates ?? DefaultReplicates,
+            DecidedShare = rules.DecidedShare,
+            Threshold = threshold,
+            TabulatesTimes = rules.TabulatesTimes ?? (values.Design.Count <= MostPointsWithTimes && !engine.IsDeterministic),
             Warnings = faults.All,
         };
     }
@@ -103,12 +114,13 @@ internal sealed class StudyReader
         return text is not null && YamlReader.Read(text, faults) is { } root ? ModelReader.Read(root, faults) : null;
     }
 
-    private void CheckNames(Scope scope, Model model, Rules rules)
+    private void CheckNames(Scope scope, Model model, Rules rules, IEnumerable<Expr> reported)
     {
         (Expr? Expression, Reader Reader)[] roots =
         [
             .. model.Dynamics.Append(rules.SafeWhen).Select(expression => (expression, Reader.Dynamic)),
             .. model.PredictedLoser.Select(rule => (rule.Value, Reader.Report)),
+            .. reported.Select(expression => (expression, Reader.Comparison)),
             (rules.Until, Reader.Constant),
             (rules.At, Reader.Constant),
         ];
@@ -119,7 +131,7 @@ internal sealed class StudyReader
             scope.CheckAllUsed(roots.Select(root => root.Expression).OfType<Expr>());
     }
 
-    private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed)
+    private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed, Threshold? threshold)
     {
         var dynamic = ReadBy(model.Dynamics);
         var ruled = ReadBy(rules.SafeWhen is null ? [] : [rules.SafeWhen]).Except(dynamic).ToList();
@@ -132,11 +144,12 @@ internal sealed class StudyReader
             DynamicParameterCount = Parameters(dynamic).Count(),
             Definitions = [.. Definitions(dynamic), .. Definitions(ruled)],
             DynamicDefinitionCount = Definitions(dynamic).Count(),
-            Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)],
+            Watch = rules.Watch!,
             Stop = rules.Stop,
             SafeWhen = rules.SafeWhen,
             Record = rules.Record,
             MaxEvents = rules.MaxEvents,
+            KeepsFinalSizes = !engine.IsDeterministic && threshold is not null && threshold.Measures.Any(measure => measure.Kind is null),
         };
 
         List<Declaration> ReadBy(IEnumerable<Expr> expressions) =>

@@ -6,7 +6,9 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
     public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, Faults faults)
     {
         var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
-        var factors = SweepReader.Read(study["sweep"], faults);
+        List<Factor> factors = [.. PointListReader.Read(study["points"], faults) is { } listed ? new[] { listed } : [], .. SweepReader.Read(study["sweep"], faults)];
+        foreach (var again in factors.SelectMany(factor => factor.Axes).GroupBy(axis => axis.Name).SelectMany(same => same.Skip(1)))
+            faults.Add(again.Place, $"'{again.Name}' is varied twice", "keep it in one place");
         var design = new Design([.. factors.Select(factor => Pin(factor, sets, faults))]);
         if (design.Count > Limits.Points)
             faults.Add(design.Axes[0].Place, $"the study has more than {Limits.Points:N0} points", "take larger steps, or split it");
@@ -16,7 +18,7 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
             [.. ModelReader.ReadFormulas(study["initial"], "initial", faults)
                 .Where(each => species.Find(each.Name, each.Place) is not null)],
             design,
-            [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name))]);
+            [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name || axis.Labels is not null))]);
     }
 
     public Scope ApplyTo(Model model, Faults faults)
@@ -25,7 +27,7 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
         Parameters.ForEach(scope.SetParameter);
         foreach (var (name, place, value) in Initial)
             scope.Set(name, place, value);
-        foreach (var axis in Design.Axes)
+        foreach (var axis in Design.Axes.Where(axis => axis.Labels is null))
             scope.Set(axis.Name, axis.Place, null);
         foreach (var (name, place, value) in Sets)
             scope.Set(name, place, value);
@@ -51,7 +53,7 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
     private static Factor Pin(Factor factor, List<Formula> sets, Faults faults)
     {
         var axes = factor.Axes.Select(axis =>
-            sets.LastOrDefault(set => set.Name == axis.Name)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
+            sets.LastOrDefault(set => set.Name == axis.Name && axis.Labels is null)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
                 ? axis with { ValueAt = _ => value }
                 : axis).ToList();
         return new(axes.All(axis => sets.Any(set => set.Name == axis.Name)) ? 1 : factor.Levels, axes);

@@ -24,7 +24,7 @@ public sealed partial class SameBytesTests : IDisposable
         scratch.Write("s.yaml", Recorded);
         var expected = await Run("--threads 1 --out first");
 
-        Assert.Equal(4, expected.Count);
+        Assert.Equal(5, expected.Count);
         Assert.Equal(expected, await Run("--threads 2 --out threads", "LC_ALL=de_DE.UTF-8"));
         foreach (var flag in new[] { "AVX512", "AVX2", "HWIntrinsic" })
             Assert.Equal(expected, await Run($"--out {flag}", $"DOTNET_Enable{flag}=0"));

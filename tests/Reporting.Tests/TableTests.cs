@@ -26,7 +26,7 @@ public sealed class TableTests
         var summary = study.Setup.Engine.Run(study.At(0).Point, 0, 10, Budget.Unlimited).Summary;
         using var scratch = new Scratch();
         using var folder = new ResultsFolder(scratch.Root);
-        new PointTableWriter<PointResult>(study, RunTables.For(study), folder).Write(0, study.At(0), new(0, study.At(0), summary, null));
+        new PointTableWriter<PointResult>(study, RunTables.For(study), folder).Write(0, study.At(0), new(0, new(study.At(0), summary.ToBytes(), null)));
         folder.Commit();
 
         Assert.Equal("point,count,status,reason,replicates,events,until\n0,0,done,,10,0,1\n", File.ReadAllText(scratch["points.csv"]));

@@ -15,7 +15,7 @@ internal sealed class RateTable
     public RateTable(Point point)
     {
         var graph = new Graph();
-        Term[] species = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Sizes))];
+        Term[] species = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))];
         var (bindings, model) = (point.Bind(species), point.Setup.Model);
         List<Term> outputs = [];
         Term sum = 0;
@@ -34,9 +34,6 @@ internal sealed class RateTable
         MayOverflow = !sum.Bounds.IsFinite;
         Tape = graph.Finish(species.Length, [.. outputs, sum]);
     }
-
-    /// <summary>The sizes that a running replicate can have.</summary>
-    public static Bounds Sizes => new(0, Limits.Individuals);
 
     public List<LiveEvent> Events { get; } = [];
 

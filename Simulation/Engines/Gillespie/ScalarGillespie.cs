@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
+using Orleans.Sim.Simulation.Engines.Lanes;
 
 namespace Orleans.Sim.Simulation.Engines.Gillespie;
 
-/// <summary>The direct method written plainly, one replicate at a time. The vector engine must agree with it bit for bit.</summary>
 internal sealed class ScalarGillespie(Point point, RateTable rates, Referee referee, StepObserver? observer = null)
+    : ScalarRunner(point, referee, observer)
 {
-    private const int EventsBetweenChecks = 1 << 10;
-
     private readonly int speciesCount = point.Start.Length;
 
     /// <summary>The first registers are the state.</summary>
@@ -14,27 +13,8 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, Referee refe
     private readonly double[] before = new double[point.Start.Length];
     private readonly Amount[][] changes = [.. rates.Events.Select(live => live.Event.Changes.ToArray())];
 
-    public RangeResult Run(long from, long to, Budget budget)
-    {
-        var key = point.StreamKey();
-        for (var replicate = from; replicate < to; replicate++)
-        {
-            referee.Begin(0, replicate);
-            observer?.Invoke(0, "", point.Start);
-            if (referee.StartsSafe)
-                referee.End(0);
-            else if (Resume(0, point.Start, 0, key.For(replicate), 0, budget) is { } failure)
-                return failure;
-            if (budget.IsSpent())
-                break;
-        }
-
-        return referee.Summary;
-    }
-
-    /// <summary>Runs the replicate in the referee's <paramref name="lane"/> from this state to its end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
+    public override Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
     {
         for (var species = 0; species < speciesCount; species++)
             registers[species] = state[species];
@@ -48,13 +28,13 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, Referee refe
             // One word serves both draws: the wait leads with the bits that the pick takes last.
             var bits = random.Next();
             var next = time + Draws.Exponential<Real>(Real.FromBits(Real.MirrorBytes(bits)), total).Value;
-            if (referee.PassTo(lane, next, registers))
+            if (Referee.PassTo(lane, next, registers))
                 break;
 
             var picked = Pick(Draws.Below<Real>(Real.FromBits(bits), total).Value);
             var name = rates.Events[picked].Event.Name;
             time = next;
-            if (++events > point.Setup.MaxEvents)
+            if (++events > Point.Setup.MaxEvents)
                 return Reasons(lane, time, registers).TooManyEvents(name);
 
             Array.Copy(registers, before, speciesCount);
@@ -64,15 +44,15 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, Referee refe
                     return Reasons(lane, time, before).Outgrown(name, species);
             }
 
-            var stops = referee.Review(lane, time, before, registers);
-            observer?.Invoke(time, name, registers.AsSpan(0, speciesCount));
+            var stops = Referee.Review(lane, time, before, registers);
+            Observer?.Invoke(time, name, registers.AsSpan(0, speciesCount));
             if (stops)
                 break;
-            if (events % EventsBetweenChecks == 0)
+            if (events % StepsBetweenChecks == 0)
                 budget.Cancellation.ThrowIfCancellationRequested();
         }
 
-        referee.End(events);
+        Referee.End(lane, events, registers);
         return null;
     }
 
@@ -102,6 +82,4 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, Referee refe
     }
 
     private double Rate(int index) => rates.Events[index].Coefficient * registers[rates.Tape.Outputs[RateTable.ProductOutput(index)]];
-
-    private FailureReasons Reasons(int lane, double time, double[] state) => new(point.Setup, referee.ReplicateIn(lane), time, state);
 }

@@ -1,22 +1,21 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace Orleans.Sim.Simulation.Engines.Gillespie;
+namespace Orleans.Sim.Simulation.Engines.Lanes;
 
 /// <summary>
 /// Runs one replicate in each lane. The kernel steps them all; this attends to the few that it flags, and gives a finished
 /// lane the next replicate at once. Near the end of a range the lanes close up, so that empty bundles cost nothing.
 /// </summary>
-internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Referee referee, ScalarGillespie scalar) : IDisposable
+internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, ScalarRunner scalar)
 {
     private const long StepsBetweenChecks = 1 << 11;
 
-    private readonly LaneBlock block = new(kernel.Compiled, kernel.Uniforms);
     private readonly StreamKey key = point.StreamKey();
     private readonly double[] start = point.Start;
     private readonly int watchedCount = point.Setup.Watch.Length;
     private readonly long maxEvents = point.Setup.MaxEvents;
-    private readonly int timeSlot = kernel.TimeSlot;
+    private readonly int timeSlot = point.Start.Length;
 
     /// <summary>Every step is one event in every lane, so a lane's count is the steps since it began.</summary>
     private readonly long[] begunAt = new long[LaneBlock.Lanes];
@@ -52,8 +51,6 @@ internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Refer
         return failure is null ? referee.Summary : failure;
     }
 
-    public void Dispose() => block.Dispose();
-
     /// <summary>From the highest lane down, so that a lane which moves into a gap has had its turn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Attend(ulong flagged, Budget budget)
@@ -84,7 +81,7 @@ internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Refer
         var isOver = referee.PassTo(lane, time, before);
         if (!isOver && !referee.Review(lane, time, before, after))
             return false;
-        referee.End(isOver ? events - 1 : events);
+        referee.End(lane, isOver ? events - 1 : events, isOver ? before : after);
         return true;
     }
 
@@ -98,7 +95,7 @@ internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Refer
         if (!double.IsNaN(block.After(lane)[timeSlot]) && events <= maxEvents)
             return false;
         var before = block.Before(lane);
-        var random = RandomStream.Load(before, kernel.RandomSlot);
+        var random = RandomStream.Load(before, timeSlot + 1);
         if (scalar.Resume(lane, before, before[timeSlot], random, events - 1, budget) is { } found)
             (failure, endReplicate) = (found, nextReplicate);
         return true;
@@ -115,9 +112,9 @@ internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Refer
         begunAt[lane] = steps;
         referee.Begin(lane, nextReplicate++);
         var held = block.Held(lane);
-        held[GillespieKernel.HorizonSlot] = referee.Horizon(lane);
+        held[StepKernel.HorizonSlot] = referee.Horizon(lane);
         for (var w = 0; w < watchedCount; w++)
-            held[GillespieKernel.FirstFloorSlot + w] = referee.ExtinctAt;
+            held[StepKernel.FirstFloorSlot + w] = referee.ExtinctAt;
     }
 
     /// <summary>A second fall to zero changes nothing, so it needs no attention. One to a higher threshold still does.</summary>
@@ -125,11 +122,11 @@ internal sealed class VectorGillespie(Point point, GillespieKernel kernel, Refer
     private void Rearm(int lane)
     {
         var held = block.Held(lane);
-        held[GillespieKernel.HorizonSlot] = referee.Horizon(lane);
+        held[StepKernel.HorizonSlot] = referee.Horizon(lane);
         for (var w = 0; w < watchedCount; w++)
         {
             if (referee.IsExtinct(lane, w) && referee.ExtinctAt < 1)
-                held[GillespieKernel.FirstFloorSlot + w] = -1;
+                held[StepKernel.FirstFloorSlot + w] = -1;
         }
     }
 

@@ -1,0 +1,10 @@
+using Orleans.Sim.Simulation.Studies;
+
+namespace Orleans.Sim.Grains;
+
+internal static class Answers
+{
+    /// <summary>The message as the science sees it.</summary>
+    public static Answer For(this PointAnswer answer, StudyPoint point) =>
+        new(point, answer.Summary, answer.Failure is { } failure ? new(failure.Replicate, failure.Reason) : null);
+}

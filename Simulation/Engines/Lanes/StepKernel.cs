@@ -1,0 +1,70 @@
+namespace Orleans.Sim.Simulation.Engines.Lanes;
+
+/// <summary>
+/// One step of a stochastic engine in every lane, with no branch. A lane is flagged when it passes its horizon, a watched species
+/// falls or it becomes safe, and its time becomes NaN when the replicate fails. Values that differ between points are
+/// uniforms, so a model compiles once. Moving slots are the species, the time, then the two of the random stream.
+/// </summary>
+internal abstract class StepKernel(Point point, Tape model, Referee referee)
+{
+    /// <summary>Held slots: the horizon, then for each watched species the size at which its fall needs attention.</summary>
+    public const int HorizonSlot = 0, FirstFloorSlot = 1;
+
+    /// <summary>Past this many operations the JIT stops optimising a kernel.</summary>
+    private const int LargestKernel = 1500;
+
+    private readonly int[] watch = point.Setup.Watch;
+
+    /// <summary>Then being low is no news, and only a fall from above is.</summary>
+    private readonly bool mayRestBelowFloor = point.Setup.Watch.Any(species => point.Start[species] <= referee.ExtinctAt)
+        || (referee.ExtinctAt >= 1 && point.Setup.Stop != StopRule.First);
+
+    protected int SpeciesCount => point.Start.Length;
+
+    /// <summary>Runs the range in lanes, unless the scalar engine is all that there is, or all that it takes.</summary>
+    public RangeResult Run(VectorWidth width, ScalarRunner scalar, long from, long to, Budget budget)
+    {
+        if (width == VectorWidth.None || referee.StartsSafe || model.Steps.Length + SpeciesCount > LargestKernel)
+            return scalar.Run(from, to, budget);
+
+        double[] uniforms = [.. model.Constants, .. referee.SafeWhen is { } safe ? safe.Constants : []];
+        var slots = new LaneSlots(SpeciesCount + 3, FirstFloorSlot + watch.Length, uniforms.Length);
+        List<int> shape = [mayRestBelowFloor ? 1 : 0, watch.Length, .. watch];
+        model.DescribeShape(shape);
+        DescribeShape(shape);
+        referee.SafeWhen?.DescribeShape(shape);
+        using var block = new LaneBlock(LaneKernel.For(GetType().Name, shape, width, slots, () => Build(slots)), uniforms);
+        return new LaneRunner(point, block, referee, scalar).Run(from, to, budget);
+    }
+
+    /// <summary>Adds whatever <see cref="Step"/> depends on besides the model's tape.</summary>
+    protected abstract void DescribeShape(List<int> shape);
+
+    /// <summary>The state after one step, its duration and a mask of failures, from the state and the outputs of the model's tape.</summary>
+    protected abstract (Term[] After, Term Wait, Term Fails) Step(Term[] before, Term[] outputs, Func<Term> nextRandom);
+
+    private Tape Build(LaneSlots slots)
+    {
+        var graph = new Graph();
+        Term[] inputs = [.. Enumerable.Range(0, slots.Count).Select(slot => graph.Input(slot))];
+        var (before, held, uniforms) = (inputs[..SpeciesCount], inputs[slots.Moving..], inputs[(slots.Moving + slots.Held)..]);
+        var (first, second) = (inputs[SpeciesCount + 1], inputs[SpeciesCount + 2]);
+        var (after, wait, fails) = Step(before, Expand(model, before, uniforms), () => RandomStream.Next(ref first, ref second));
+        var time = Term.Select(fails, double.NaN, inputs[SpeciesCount] + wait);
+
+        var needsAttention = ~Term.LessOrEqual(time, held[HorizonSlot]);
+        foreach (var (w, species) in watch.Index())
+        {
+            var floor = held[FirstFloorSlot + w];
+            var isLow = Term.LessOrEqual(after[species], floor);
+            needsAttention |= mayRestBelowFloor ? isLow & Term.Less(floor, before[species]) : isLow;
+        }
+
+        if (referee.SafeWhen is { } safe)
+            needsAttention |= Expand(safe, after, uniforms[model.Constants.Length..])[0];
+        return graph.Finish(slots.Count, [.. after, time, first, second, needsAttention]);
+
+        Term[] Expand(Tape tape, Term[] state, Term[] constants) =>
+            tape.Expand(graph, register => register < state.Length ? state[register] : constants[register - state.Length]);
+    }
+}

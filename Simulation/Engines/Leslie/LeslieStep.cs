@@ -1,0 +1,46 @@
+namespace Orleans.Sim.Simulation.Engines.Leslie;
+
+/// <summary>The mathematics of one generation, which the scalar engine and the kernel share.</summary>
+internal static class LeslieStep
+{
+    /// <summary>
+    /// From the species to each one's mean and variance in turn. With growth L, r = ln L and birth rate b they are L N and
+    /// (2b / r - 1)(L - 1) L N, whose limit at r = 0 is 2 b N. Both are 0 for a species that is gone, whatever its rates are.
+    /// </summary>
+    public static Tape Moments(Point point)
+    {
+        var graph = new Graph();
+        Term[] sizes = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))];
+        var (bindings, model) = (point.Bind(sizes), point.Setup.Model);
+        List<Term> outputs = [];
+        foreach (var (size, generation) in sizes.Zip(model.Generations))
+        {
+            var growth = bindings.Evaluate(generation.Growth);
+            if (model.ReadsNegativeRatesAsZero)
+                growth = Term.Select(Term.Less(growth, 0), 0, growth);
+            var gain = growth - 1;
+            var gainPerRate = Term.Select(Term.Equal(gain, 0), 1, gain / Term.Apply(Op.Log, growth));
+            var mean = Term.Select(Term.Equal(size, 0), 0, growth * size);
+            var variance = Term.Fma(2 * bindings.Evaluate(generation.Birth), gainPerRate, -gain) * mean;
+            outputs.AddRange([mean, Term.Select(Term.Equal(mean, 0), 0, variance)]);
+        }
+
+        return graph.Finish(sizes.Length, outputs);
+    }
+
+    /// <summary>Two independent standard normals from one word, by the method of Box and Muller.</summary>
+    public static (T First, T Second) Normals<T>(T bits, T mirrored, Func<T, T> sqrt)
+        where T : struct, IReal<T>
+    {
+        var (radius, angle) = (sqrt(Draws.Exponential<T>(mirrored, 0.5)), Draws.Below<T>(bits, 2 * Math.PI));
+        return (radius * PortableMath.Apply(Op.Cos, angle, default), radius * PortableMath.Apply(Op.Sin, angle, default));
+    }
+
+    /// <summary>Sizes are not rounded, and a draw at or below 0 is extinction.</summary>
+    public static T Next<T>(T mean, T deviation, T normal)
+        where T : struct, IReal<T>
+    {
+        var draw = T.Fma(deviation, normal, mean);
+        return T.Select(T.Less(draw, 0), 0, draw);
+    }
+}

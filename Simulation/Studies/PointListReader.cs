@@ -1,0 +1,42 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>Reads <c>points</c>: rows of values that change together.</summary>
+internal static class PointListReader
+{
+    public const string Label = "label";
+
+    public static Factor? Read(YamlNode? node, Faults faults)
+    {
+        if (node is YamlList { Items: [_, ..] } list)
+            return ReadRows(list, faults);
+        if (node is not null)
+            faults.Add(node.Place, "'points' must be a list of mappings", "write one on each line, as in - {N1: 10, N2: 50}");
+        return null;
+    }
+
+    /// <summary>A label's value is the number of its row.</summary>
+    public static Axis LabelAxis(Place place, IReadOnlyList<string> labels) => new(Label, place, row => row) { Labels = labels };
+
+    private static Factor? ReadRows(YamlList list, Faults faults)
+    {
+        var rows = list.Items.Select(row => (row.Place, Cells: row.AsEntries("a point", "- {N1: 10, N2: 50}", faults))).ToList();
+        var names = rows.SelectMany(row => row.Cells).Select(cell => cell.Key).DistinctBy(NameOf).Where(name => NameRules.Check(name, faults)).ToList();
+        if (names.Count == 0)
+            faults.Add(list.Place, "'points' sets nothing", "give each point some values, as in - {N1: 10, N2: 50}");
+        return names.Count == 0 || !faults.HasRoom ? null : new(rows.Count, [.. names.TakeWhile(_ => faults.HasRoom).Select(ReadColumn)]);
+
+        Axis ReadColumn(YamlText name)
+        {
+            var cells = rows.ConvertAll(row => row.Cells.FirstOrDefault(cell => NameOf(cell.Key) == NameOf(name)).Value);
+            if (NameOf(name) == Label)
+                return LabelAxis(name.Place, cells.ConvertAll(cell => cell is YamlText text ? text.Value : cell.AsText("a label", faults)?.Value ?? ""));
+
+            foreach (var (row, _) in rows.Zip(cells).Where(each => each.Second is null && each.First.Cells.Count > 0))
+                faults.Add(row.Place, $"this point has no value for '{name.Value}'", "every point must set the same names");
+            var values = cells.ConvertAll(cell => cell.AsNumber($"a value of '{name.Value}'", faults) ?? 1);
+            return new(name.Value, name.Place, row => values[(int)row]);
+        }
+    }
+
+    private static string NameOf(YamlText key) => key.Value.Equals(Label, StringComparison.OrdinalIgnoreCase) ? Label : key.Value;
+}

@@ -1,0 +1,77 @@
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>What is stored for so many replicates of a point. The summary is decoded only if somebody looks at it.</summary>
+internal sealed class Answer(StudyPoint point, byte[]? stored, Failure? failure)
+{
+    public StudyPoint Point => point;
+
+    public Failure? Failure => failure;
+
+    public Summary? Summary => field ??= stored is null ? null : Summary.FromBytes(stored);
+
+    public IReadOnlyList<Outcome> Outcomes => field ??= Summary?.Outcomes(point) ?? [];
+}
+
+/// <summary>Gives the answer for a point, by computing it or by looking it up; or null to give the search up.</summary>
+internal delegate Task<Answer?> Asker(StudyPoint point, long replicates);
+
+/// <summary>
+/// Turns a study's point into the questions that settle it. Each question depends only on earlier answers, so the grains that
+/// compute, the client that reads and the eraser that deletes all retrace the same steps, and none of them need be stored.
+/// </summary>
+internal static class PointSearch
+{
+    private const long PilotReplicates = 256;
+
+    /// <summary>End times are powers of two, from 2^-50 to 2^50.</summary>
+    private const double LatestEnd = 1L << 50;
+
+    public static Task<Answer?> Settle(Study study, StudyPoint point, Asker ask) =>
+        study.DecidedShare is { } share ? UntilDecided(study, point, share, ask) : ask(point, study.Replicates);
+
+    /// <summary>
+    /// A pilot finds the shortest end time that might be enough, and the full run doubles it until it is. Half of that time
+    /// was then too short for the full run, or too short beyond doubt for the pilot, so it is within a factor of three of the best.
+    /// </summary>
+    private static async Task<Answer?> UntilDecided(Study study, StudyPoint point, double share, Asker ask)
+    {
+        var pilot = Math.Min(study.Replicates, PilotReplicates);
+        var earliest = study.Setup.Model.Kind == ModelKind.Generations ? 1 : 1 / LatestEnd;
+        var until = 1.0;
+        var answer = await AskUntil(until, pilot);
+
+        // A failure at one end time need not happen by an earlier one, so it too sends the search down.
+        while (answer is not null && (answer.Failure is not null || MightDo(answer)) && until > earliest)
+        {
+            var sooner = await AskUntil(until / 2, pilot);
+            if (sooner is { Failure: null } && !MightDo(sooner))
+                break;
+            (answer, until) = (sooner, until / 2);
+        }
+
+        while (answer is { Failure: null } && !MightDo(answer) && until < LatestEnd)
+            answer = await AskUntil(until *= 2, pilot);
+        if (answer is { Failure: null } && pilot < study.Replicates && MightDo(answer))
+            answer = await AskUntil(until, study.Replicates);
+        while (answer is { Failure: null } && Any(answer).Probability < share && until < LatestEnd)
+            answer = await AskUntil(until *= 2, study.Replicates);
+
+        return answer is { Failure: null } && Any(answer).Probability < share
+            ? Failed(answer.Point, $"Only {Numbers.Rounded(Any(answer).Probability, 3)} of the replicates ever have an extinction. Lower 'decided', or give 'until' a time.")
+            : answer;
+
+        bool MightDo(Answer found) => (pilot < study.Replicates ? Any(found).High : Any(found).Probability) >= share;
+
+        Task<Answer?> AskUntil(double end, long replicates)
+        {
+            var asked = point with { Point = point.Point with { Until = end } };
+            return study.Setup.Record?.Fault(end, study.Setup.SpeciesCount) is var (message, hint)
+                ? Task.FromResult<Answer?>(Failed(asked, $"Too few are decided before time {Numbers.Exact(end)}, where {message}: {hint}."))
+                : ask(asked, replicates);
+        }
+    }
+
+    private static Outcome Any(Answer answer) => answer.Outcomes.First(outcome => outcome.Kind == OutcomeKind.Any);
+
+    private static Answer Failed(StudyPoint point, string reason) => new(point, null, new(0, reason));
+}

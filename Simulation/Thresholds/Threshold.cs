@@ -1,0 +1,59 @@
+namespace Orleans.Sim.Simulation.Thresholds;
+
+/// <summary>By how much a threshold's comparison holds at one point (positive where it does), and the standard error of that.</summary>
+internal readonly record struct Margin(double Value, double Error, bool Holds);
+
+/// <summary>An estimate that a comparison reads: a probability, or with no <paramref name="Kind"/> a mean final size.</summary>
+internal sealed record Measure(OutcomeKind? Kind, int? Species);
+
+/// <summary>A study's <c>threshold</c>: where along one axis a comparison of estimates first holds.</summary>
+/// <param name="Along">The axis, by position in the design.</param>
+/// <param name="Where">The comparison as written.</param>
+/// <param name="Measures">What it reads.</param>
+/// <param name="Parameters">The parameters and axes that it reads.</param>
+/// <param name="Excess">From the measures, then the parameters, to the greater side less the lesser.</param>
+/// <param name="IsStrict">Whether equal sides fail it.</param>
+internal sealed record Threshold(int Along, string Where, IReadOnlyList<Measure> Measures, IReadOnlyList<Expr> Parameters, Tape Excess, bool IsStrict)
+{
+    /// <summary>Null for a failed point. The error is by the delta method.</summary>
+    public Margin? MarginAt(Answer answer)
+    {
+        if (answer.Summary is not { } summary)
+            return null;
+
+        var estimates = Measures.Select(measure => Estimate(measure, answer)).ToList();
+        double[] inputs = [.. estimates.Select(estimate => estimate.Value), .. answer.Point.Extras];
+        var value = Excess.Evaluate(inputs)[0];
+        if (double.IsNaN(value))
+            return null;
+
+        // Shares of first and none are one multinomial sample. Other covariances are not kept, so the worst is assumed.
+        double mean = 0, square = 0, others = 0;
+        foreach (var (i, (share, error)) in estimates.Index().Where(each => each.Item.Error > 0))
+        {
+            var slope = Slope(inputs, i, error / 1000);
+            if (Measures[i].Kind is OutcomeKind.First or OutcomeKind.None && share is > 0 and < 1)
+                (mean, square) = (mean + (slope * share), square + (slope * slope * share));
+            else
+                others += Math.Abs(slope) * error;
+        }
+
+        var sampled = Math.Sqrt(Math.Max(0, square - (mean * mean)) / summary.Replicates) + others;
+        return new(value, double.IsNaN(sampled) ? double.PositiveInfinity : sampled, value > 0 || (value == 0 && !IsStrict));
+    }
+
+    private static (double Value, double Error) Estimate(Measure measure, Answer answer)
+    {
+        if (measure.Kind is null)
+            return answer.Summary!.FinalSize(measure.Species!.Value);
+        var outcome = answer.Outcomes.First(each => each.Kind == measure.Kind && each.Species == measure.Species);
+        return (outcome.Probability, answer.Point.Point.Setup.Engine.IsDeterministic ? 0 : (outcome.High - outcome.Low) / (2 * Wilson.Z));
+    }
+
+    private double Slope(double[] inputs, int i, double step)
+    {
+        double[] moved = [.. inputs];
+        moved[i] += step;
+        return (Excess.Evaluate(moved)[0] - Excess.Evaluate(inputs)[0]) / step;
+    }
+}
