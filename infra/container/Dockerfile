@@ -8,14 +8,14 @@ RUN chmod 755 /launcher
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 # Open like /tmp, so that a volume made from either can be written by whichever user the container is given.
-RUN install -d -m 1777 /cluster /work
+RUN install -d -m 1777 /cluster /studies
 COPY --from=build /app /app
 COPY --from=build /launcher /usr/local/bin/orleans-sim
 # The base image names a web port of its own; the silo chooses its ports itself.
 ENV ASPNETCORE_HTTP_PORTS=""
 # The base image's "app" user, by number so that Kubernetes can see that it is not root.
 USER 1654:1654
-WORKDIR /work
+WORKDIR /studies
 EXPOSE 11111 30000 9464
 ENTRYPOINT ["orleans-sim"]
 CMD ["--help"]

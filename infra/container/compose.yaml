@@ -77,7 +77,7 @@ services:
       ORLEANS_SIM_CLUSTER: /cluster/cluster.yaml
     volumes:
       - cluster:/cluster:ro
-      - ${PWD}:/work
+      - ${PWD}:/studies
 
 volumes:
   redis:

@@ -34,11 +34,11 @@ spec:
           volumeMounts:
             - {name: tls, mountPath: /tls, readOnly: true}
             - {name: tmp, mountPath: /tmp}
-            - {name: work, mountPath: /work}
+            - {name: studies, mountPath: /studies}
       volumes:
         - name: tls
           secret: {secretName: orleans-sim-tls, defaultMode: 288} # 0440
         - name: tmp
           emptyDir: {}
-        - name: work
+        - name: studies
           emptyDir: {}
