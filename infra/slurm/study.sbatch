@@ -78,9 +78,17 @@ start_redis() {
 }
 
 # Runs on every node. The route to Redis puts all silos on one network, whatever each node calls its interface.
+# Slurm may deliver a signal twice, and a second SIGTERM cuts a drain short. So the notice is SIGUSR1, passed on once.
 # shellcheck disable=SC2317,SC2329 # srun calls it.
 silo() {
-    exec "$1" silo --address "$(address_towards "$2")" --threads "${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}"
+    trap '' USR1
+    "$1" silo --address "$(address_towards "$2")" --threads "${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}" \
+        --port 0 --gateway-port 0 --http-port 0 &
+    local pid=$!
+    trap 'trap "" USR1; kill "$pid"' USR1
+    trap : TERM
+    while alive "$pid"; do wait "$pid"; done
+    wait "$pid"
 }
 
 start_silos() {
@@ -88,8 +96,8 @@ start_silos() {
     local cores=--whole
     [[ -z ${SLURM_CPUS_PER_TASK:-} ]] || cores=--cpus-per-task=$SLURM_CPUS_PER_TASK
     srun --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$SLURM_JOB_NUM_NODES" --ntasks-per-node=1 "$cores" \
-        --job-name=silo --export=ALL --no-kill --kill-on-bad-exit=0 --wait=0 --output="${state//%/%%}/logs/$SLURM_JOB_ID-%N.log" \
-        bash -c "$(declare -f address_towards silo); silo \"\$@\"" silo "$tool" "$address" &
+        --job-name=silo --export=ALL --no-kill --kill-on-bad-exit=0 --wait=0 --output="${state//%/%%}/logs/$SLURM_JOB_ID-%t.log" \
+        bash -c "$(declare -f alive address_towards silo); silo \"\$@\"" silo "$tool" "$address" &
     silos=$!
 }
 
@@ -99,8 +107,8 @@ shut_down() {
     trap '' USR1 TERM INT
     if alive "$client"; then kill "$client" || true; fi
     if alive "$silos"; then
-        # A SIGTERM to srun itself would reach the silos as SIGKILL.
-        scancel --signal=TERM "$job.0" || true
+        # srun forwards this signal; a SIGTERM would reach the silos as SIGKILL.
+        kill -USR1 "$silos" || true
         while alive "$silos" && ((SECONDS < deadline)); do sleep 0.2 || true; done
         if alive "$silos"; then
             say "the silos did not drain in $drain_seconds s; the last checkpoint stands."
@@ -144,7 +152,7 @@ address=$(first_node_address) || address=''
 interfaces=$(ip -4 -o address show up | awk '{ print $2 }' | uniq | xargs)
 [[ -n $address ]] || fail 2 "found no IPv4 address for the cluster. Set ORLEANS_SIM_INTERFACE to one of: $interfaces."
 start_redis
-ORLEANS_SIM_REDIS=$connection "$tool" cluster init "$state" >/dev/null
+ORLEANS_SIM_REDIS=$connection "$tool" cluster init "$state" --renew >/dev/null
 export ORLEANS_SIM_CLUSTER=$state/cluster.yaml
 start_silos
 say "Redis is on $address, with $SLURM_JOB_NUM_NODES silo(s). Logs are in $state/logs."
