@@ -17,9 +17,9 @@ internal static class SiloCommand
         {
             using var interruption = new Interruption();
             var settings = cluster.Load(parsed);
-            var endpoints = SiloEndpoints.Choose(
+            var wishes = new SiloWishes(
                 parsed.GetValue(address) ?? ClusterFile.Variable("ADDRESS"), Number(port), Number(gatewayPort), Number(httpPort));
-            await SiloNode.Run(settings, endpoints, Options.ThreadsOr(Number(threads)), cluster.Patience(parsed), interruption.Token);
+            await SiloNode.Run(settings, wishes, Options.ThreadsOr(Number(threads)), cluster.Patience(parsed), interruption.Token);
             return ExitCode.Done;
 
             // Each flag has a variable, for containers, which the flag's own parser checks.

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Orleans.Sim.Client.Running;
 
-/// <summary>Turns the first Ctrl-C or SIGTERM into a cancellation. A second ends the process at once.</summary>
+/// <summary>Turns Ctrl-C or SIGTERM into a cancellation. A second Ctrl-C ends the process at once; Slurm repeats SIGTERM, so that does not.</summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource source = new();
@@ -12,7 +12,7 @@ internal sealed class Interruption : IDisposable
     [
         .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, context =>
         {
-            context.Cancel = !source.IsCancellationRequested;
+            context.Cancel = signal == PosixSignal.SIGTERM || !source.IsCancellationRequested;
             _ = source.CancelAsync();
         })),
     ];

@@ -26,8 +26,10 @@ internal sealed class PointEraser(Study study, StudyRecord record, IGrainFactory
     private async Task Erase()
     {
         record.Open.Clear();
-        for (var failures = 0; record.Next > 0 && !isClosed;)
+        for (var failures = 0; record.Next > 0;)
         {
+            if (isClosed)
+                throw new OperationCanceledException();
             var count = (int)Math.Min(Batch, record.Next);
             try
             {

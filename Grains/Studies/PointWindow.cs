@@ -23,8 +23,11 @@ internal sealed class PointWindow(
     private readonly Dictionary<long, IPointGrain> active = [];
     private readonly TaskCompletionSource ended = new();
     private readonly long seriesRows = 1 + (study.At(0).Point.RecordedTimes().Length * study.Setup.SpeciesCount);
+    private bool isClosed;
 
     public Task Ended => ended.Task;
+
+    private bool IsOver => isClosed || Ended.IsCompleted;
 
     /// <summary>Starts points until the window is full. Its size follows the cluster's.</summary>
     public void Fill()
@@ -32,7 +35,7 @@ internal sealed class PointWindow(
         var threads = workforce.Threads;
         var size = Math.Clamp(MostSeriesRows / seriesRows, 2L * threads, Math.Max(FewestPoints, 3L * threads));
         List<long> admitted = [];
-        while (!Ended.IsCompleted && active.Count + admitted.Count < size && (resumed.Count > 0 || record.Next < record.Points))
+        while (!IsOver && active.Count + admitted.Count < size && (resumed.Count > 0 || record.Next < record.Points))
         {
             admitted.Add(resumed.Count > 0 ? resumed.Dequeue() : record.Next++);
             record.Open.TryAdd(admitted[^1], 0);
@@ -40,11 +43,11 @@ internal sealed class PointWindow(
 
         foreach (var visit in admitted)
             Drive(visit).Ignore();
-        if (record.Open.Count == 0)
+        if (record.Open.Count == 0 && record.Next == record.Points)
             ended.TrySetResult();
     }
 
-    public void Close() => ended.TrySetResult();
+    public void Close() => isClosed = true;
 
     public async Task Release()
     {
@@ -77,7 +80,7 @@ internal sealed class PointWindow(
     {
         var grain = active[visit] = grains.GetGrain<IPointGrain>(point.Point.Key());
         var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
-        for (var failures = 0; !Ended.IsCompleted;)
+        for (var failures = 0; !IsOver;)
         {
             try
             {
@@ -86,7 +89,7 @@ internal sealed class PointWindow(
                 var patience = TimeSpan.FromSeconds(Math.Max(Pacing.ShortestPoll.TotalSeconds, record.Open.Count / PollsPerSecond));
                 var reply = await grain.Advance(new(address, replicates, visit, width, patience, trace));
                 record.Computed += reply.Computed;
-                if (Ended.IsCompleted)
+                if (IsOver)
                     break;
                 if (reply.Answer is not null)
                     return reply.Answer;

@@ -80,8 +80,7 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
     {
         if (work is null)
             return;
-        work.Close();
-        work = null;
+        Detach()?.Close();
         if (!stored!.IsStale)
             await stored.Write(record!.ToBytes);
     }
@@ -150,10 +149,12 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
         }
     }
 
-    private Task Stop()
+    private Task Stop() => Detach()?.Release() ?? Task.CompletedTask;
+
+    private IStudyWork? Detach()
     {
-        (var closing, work) = (work, null);
-        return closing?.Release() ?? Task.CompletedTask;
+        (var detached, work) = (work, null);
+        return detached;
     }
 
     /// <summary>Checkpoints while the work goes on, and stores how it ended.</summary>
@@ -174,8 +175,7 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
             }
             catch (Exception) when (stored!.IsStale)
             {
-                supervised.Close();
-                work = null;
+                Detach()?.Close();
                 DeactivateOnIdle();
             }
             catch (Exception error)

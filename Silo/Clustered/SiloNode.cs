@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
 using Orleans.Sim.Grains.Observing;
 using Orleans.Sim.Grains.Studies;
 using Orleans.Sim.Silo.Observing;
@@ -9,19 +10,24 @@ namespace Orleans.Sim.Silo.Clustered;
 /// One node of a cluster, from its start to its drain. A silo that the others have voted dead, after a freeze or a
 /// partition, must not go on; the node then joins again as a new silo, since on Slurm nothing else would restart it.
 /// </summary>
-internal sealed partial class SiloNode(Cluster cluster, SiloEndpoints endpoints, int threads, ILoggerFactory loggers)
+internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int httpPort, int threads, IServiceProvider monitor)
 {
-    private static readonly TimeSpan Drain = TimeSpan.FromSeconds(20), Pause = TimeSpan.FromSeconds(2);
+    private const int FlushMilliseconds = 2000;
 
-    private readonly ILogger logger = loggers.CreateLogger(Instruments.Name);
+    private static readonly TimeSpan Drain = TimeSpan.FromSeconds(18), Pause = TimeSpan.FromSeconds(2);
+
+    private readonly ILogger logger = monitor.GetRequiredService<ILoggerFactory>().CreateLogger(Instruments.Name);
     private volatile bool isReady;
 
-    public static async Task Run(Cluster cluster, SiloEndpoints endpoints, int threads, TimeSpan patience, CancellationToken stop)
+    public static async Task Run(Cluster cluster, SiloWishes wishes, int threads, TimeSpan patience, CancellationToken stop)
     {
         SiloNode? node = null;
-        await using var monitor = await Monitoring.Start(cluster, endpoints, () => node?.isReady ?? false);
-        node = new(cluster, endpoints, threads, monitor.Services.GetRequiredService<ILoggerFactory>());
-        await node.Live(patience, stop);
+        var (monitor, httpPort) = await Monitoring.Start(cluster, wishes, () => node?.isReady ?? false);
+        await using (monitor)
+        {
+            node = new(cluster, wishes, httpPort, threads, monitor.Services);
+            await node.Live(patience, stop);
+        }
     }
 
     /// <summary>A node that has never joined gives up after <paramref name="patience"/>, since its settings may be wrong.</summary>
@@ -57,10 +63,10 @@ internal sealed partial class SiloNode(Cluster cluster, SiloEndpoints endpoints,
 
     private async Task Serve(CancellationToken stop)
     {
-        // Ports may have been taken while we were out of the cluster, or since they were chosen.
-        SiloEndpoints.Choose($"{endpoints.Address}", endpoints.Port, endpoints.GatewayPort, 0);
+        // Another silo may take a port before this one binds it. Joining then fails, and the next attempt chooses again.
+        var endpoints = SiloEndpoints.Choose(wishes with { HttpPort = 0 }) with { HttpPort = httpPort };
         var eviction = new Eviction();
-        var host = Build(eviction);
+        var host = Build(endpoints, eviction);
         try
         {
             await host.StartAsync(stop).WaitAsync(stop);
@@ -79,11 +85,14 @@ internal sealed partial class SiloNode(Cluster cluster, SiloEndpoints endpoints,
         finally
         {
             isReady = false;
+
+            // The silo's instruments end with it, before the next export would be due.
+            monitor.GetRequiredService<MeterProvider>().ForceFlush(FlushMilliseconds);
             await host.Close(eviction.Happened.IsCompleted ? TimeSpan.Zero : Drain);
         }
     }
 
-    private IHost Build(Eviction eviction)
+    private IHost Build(SiloEndpoints endpoints, Eviction eviction)
     {
         var builder = Hosts.NewBuilder();
         builder.UseOrleans(silo =>
@@ -99,7 +108,7 @@ internal sealed partial class SiloNode(Cluster cluster, SiloEndpoints endpoints,
             if (cluster.Credentials is { } credentials)
                 silo.UseTls(tls => credentials.Configure(tls, LogRefusal));
         });
-        builder.Services.AddSingleton(loggers).AddSingleton<IFatalErrorHandler>(eviction);
+        builder.Services.AddSingleton(monitor.GetRequiredService<ILoggerFactory>()).AddSingleton<IFatalErrorHandler>(eviction);
         return builder.Build();
     }
 

@@ -15,7 +15,28 @@ namespace Orleans.Sim.Silo.Observing;
 /// <summary>A node's logs, telemetry and read-only HTTP port. They outlast its silo, so they answer while it joins and drains.</summary>
 internal static class Monitoring
 {
-    public static async Task<WebApplication> Start(Cluster cluster, SiloEndpoints endpoints, Func<bool> isReady)
+    private const int MostAttempts = 10;
+
+    /// <summary>Silos that start together can choose the same port, so the loser chooses again.</summary>
+    public static async Task<(WebApplication App, int Port)> Start(Cluster cluster, SiloWishes wishes, Func<bool> isReady)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            var endpoints = SiloEndpoints.Choose(wishes);
+            var app = Build(cluster, endpoints, isReady);
+            try
+            {
+                await app.StartAsync();
+                return (app, endpoints.HttpPort);
+            }
+            catch (IOException) when (attempt < MostAttempts)
+            {
+                await app.DisposeAsync();
+            }
+        }
+    }
+
+    private static WebApplication Build(Cluster cluster, SiloEndpoints endpoints, Func<bool> isReady)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(server => server.Listen(endpoints.Address, endpoints.HttpPort));
@@ -33,7 +54,6 @@ internal static class Monitoring
         app.Map("/healthz", context => Reply(context, HttpStatusCode.OK, "alive"));
         app.Map("/readyz", context => isReady() ? Reply(context, HttpStatusCode.OK, "ready") : Reply(context, HttpStatusCode.ServiceUnavailable, "not ready"));
         app.MapPrometheusScrapingEndpoint();
-        await app.StartAsync();
         return app;
     }
 
@@ -61,7 +81,7 @@ internal static class Monitoring
     {
         telemetry
             .ConfigureResource(resource => resource
-                .AddService("orleans-sim", cluster.Name, Product.Version, serviceInstanceId: $"{endpoints.Address}:{endpoints.Port}")
+                .AddService("orleans-sim", cluster.Name, Product.Version, serviceInstanceId: $"{endpoints.Address}:{endpoints.HttpPort}")
                 .AddEnvironmentVariableDetector())
             .WithMetrics(metrics => metrics.AddMeter(Instruments.Name).AddPrometheusExporter());
 

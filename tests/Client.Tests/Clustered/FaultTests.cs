@@ -82,7 +82,8 @@ public abstract class FaultTests(string storage)
         var id = await cluster.SubmitUntilUnderWay(Study);
 
         await first.Process.Signal("TERM");
-        await cluster.Ended(first.Process, 0);
+        await first.Process.Signal("TERM");
+        Assert.DoesNotContain("is Done", (await cluster.Ended(first.Process, 0)).Errors);
         await cluster.StartSilo();
 
         await cluster.Run(0, $"wait {id}");

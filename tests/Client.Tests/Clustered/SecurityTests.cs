@@ -21,9 +21,12 @@ public sealed class SecurityTests
 
         foreach (var port in new[] { silo.Port, silo.GatewayPort })
         {
-            Assert.True(await IsGreeted(port, own, own));
-            foreach (var stranger in new[] { null, foreign, expired })
-                Assert.False(await IsGreeted(port, own, stranger));
+            await AssertHungUpOn(port, own, null);
+            foreach (var (stranger, cause) in new[] { (foreign, "another CA"), (expired, "expired on") })
+            {
+                await AssertHungUpOn(port, own, stranger);
+                await silo.Process.Says(line => line.Contains("Refused a connection") && line.Contains(cause));
+            }
         }
 
         await AssertRefused("list", "no certificate", "ORLEANS_SIM_TLS_CERTIFICATE=gone.crt");
@@ -93,8 +96,8 @@ public sealed class SecurityTests
         Assert.True(CertificateAuthority.Ensure(own, "old", renew: false, DateTimeOffset.UtcNow));
     }
 
-    /// <summary>A silo speaks first, to whoever it has accepted.</summary>
-    private static async Task<bool> IsGreeted(int port, string trusted, string member)
+    /// <summary>A silo that accepts a connection waits for its greeting, so there this would time out.</summary>
+    private static async Task AssertHungUpOn(int port, string trusted, string member)
     {
         using var tcp = new TcpClient();
         await tcp.ConnectAsync(IPAddress.Loopback, port);
@@ -111,11 +114,11 @@ public sealed class SecurityTests
                 LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
                 RemoteCertificateValidationCallback = (_, shown, _, _) => shown.GetCertHashString() == expected.GetCertHashString(),
             });
-            return await tls.ReadAsync(new byte[1]).AsTask().WaitAsync(Tool.Hang) > 0;
+            Assert.Equal(0, await tls.ReadAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromMinutes(1)));
         }
         catch (Exception error) when (error is IOException or AuthenticationException)
         {
-            return false;
+            // A reset or an alert is a refusal too.
         }
     }
 }
