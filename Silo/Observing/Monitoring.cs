@@ -88,6 +88,10 @@ internal static class Monitoring
         // With no endpoint the exporter would call a default one, which nobody asked for.
         string[] addresses = ["ENDPOINT", "METRICS_ENDPOINT", "TRACES_ENDPOINT", "LOGS_ENDPOINT"];
         if (addresses.Any(name => Environment.GetEnvironmentVariable($"OTEL_EXPORTER_OTLP_{name}") is { Length: > 0 }))
-            telemetry.WithTracing(traces => traces.AddSource(Instruments.Name)).UseOtlpExporter();
+        {
+            telemetry.WithTracing(traces => traces.AddSource(Instruments.Name))
+                .WithLogging(_ => { }, logs => logs.IncludeFormattedMessage = true)
+                .UseOtlpExporter();
+        }
     }
 }
