@@ -170,6 +170,19 @@ public sealed class StudyGrainTests
         await rig.Grain(study).Cancel();
     }
 
+    [Fact]
+    public async Task Every_question_that_settled_an_end_time_is_deleted_with_its_study()
+    {
+        await using var rig = await Rig.Start(2);
+        var study = TestStudies.Read("{model: two-predators, sweep: {d1: [0.1, 0.4]}, until: {decided: 0.9}}");
+
+        Assert.Equal(2, (await rig.Run(study)).PointsDone);
+        Assert.True(rig.RecordCount("point") > 2);
+        await rig.Delete(study);
+
+        Assert.Equal(0, rig.RecordCount("point"));
+    }
+
     internal static async Task AssertExact(Rig rig, Study study)
     {
         for (var point = 0; point < study.Design.Count; point++)
