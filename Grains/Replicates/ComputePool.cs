@@ -1,18 +1,14 @@
+using System.Diagnostics;
+
 namespace Orleans.Sim.Grains.Replicates;
 
-/// <summary>
-/// The silo's fixed set of simulation threads. Work on the grain scheduler or the thread pool would delay every call.
-/// Studies take turns, so a small one is not stuck behind a huge one; within a study the lowest rank goes first.
-/// </summary>
+/// <summary>The silo's fixed set of simulation threads. Work on the grain scheduler or the thread pool would delay every call.</summary>
 internal sealed class ComputePool : IDisposable
 {
     private const int StackBytes = 16 << 20;
 
     private readonly object gate = new();
-    private readonly Dictionary<string, PriorityQueue<Action, (long Rank, long Arrival)>> queues = [];
-    private readonly Queue<string> turns = [];
-    private long arrivals;
-    private int queued;
+    private readonly FairQueue queue = new();
     private int busy;
     private bool isDisposed;
 
@@ -25,7 +21,7 @@ internal sealed class ComputePool : IDisposable
 
     public int Threads { get; }
 
-    public int Queued => Volatile.Read(ref queued);
+    public int Queued => queue.Count;
 
     public int Busy => Volatile.Read(ref busy);
 
@@ -34,14 +30,7 @@ internal sealed class ComputePool : IDisposable
         var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (gate)
         {
-            if (!queues.TryGetValue(studyId, out var queue))
-            {
-                queues[studyId] = queue = new();
-                turns.Enqueue(studyId);
-            }
-
-            queue.Enqueue(Job, (rank, arrivals++));
-            queued++;
+            queue.Add(studyId, rank, Job);
             Monitor.Pulse(gate);
         }
 
@@ -74,31 +63,28 @@ internal sealed class ComputePool : IDisposable
 
     private void Work()
     {
-        while (Take() is { } job)
+        while (Take() is var (studyId, job))
         {
-            Interlocked.Increment(ref busy);
+            var started = Stopwatch.GetTimestamp();
             job();
-            Interlocked.Decrement(ref busy);
+            lock (gate)
+            {
+                busy--;
+                queue.Finish(studyId, Stopwatch.GetElapsedTime(started));
+            }
         }
     }
 
-    private Action? Take()
+    private (string StudyId, Action Job)? Take()
     {
         lock (gate)
         {
-            while (turns.Count == 0 && !isDisposed)
+            while (queue.Count == 0 && !isDisposed)
                 Monitor.Wait(gate);
             if (isDisposed)
                 return null;
-
-            var studyId = turns.Dequeue();
-            var job = queues[studyId].Dequeue();
-            queued--;
-            if (queues[studyId].Count > 0)
-                turns.Enqueue(studyId);
-            else
-                queues.Remove(studyId);
-            return job;
+            busy++;
+            return queue.Take();
         }
     }
 }
