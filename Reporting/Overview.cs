@@ -14,11 +14,15 @@ internal sealed class Overview(Study study)
 
     public long PointsFailed { get; private set; }
 
+    /// <summary>Points that ran out of replicates before they were precise enough.</summary>
+    public long PointsShort { get; private set; }
+
     /// <summary>The first few failed points, each with its reason.</summary>
     public IReadOnlyList<string> Failures => reasons;
 
     public void Add(PointResult result)
     {
+        PointsShort += result.Answer.Note is null ? 0 : 1;
         if (Points++ < MostRows)
             rows.Add((result.Point.Coordinates, result.Outcomes));
         if (result.Failure is { } failure && PointsFailed++ < MostFailures)

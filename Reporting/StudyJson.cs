@@ -65,7 +65,7 @@ internal static class StudyJson
             ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
             ["engine"] = setup.Engine.Name,
             ["until"] = study.DecidedShare is { } share ? new JsonObject { ["decided"] = share } : Value(study.Resolver.Until),
-            ["replicates"] = study.Replicates,
+            ["replicates"] = study.HalfWidth is { } halfWidth ? new JsonObject { ["precision"] = halfWidth, ["max"] = study.Replicates } : study.Replicates,
             ["max_events"] = setup.MaxEvents,
             ["extinction"] = new JsonObject
             {
@@ -85,6 +85,7 @@ internal static class StudyJson
             {
                 ["along"] = study.Design.Axes[threshold.Along].Name,
                 ["where"] = threshold.Where,
+                ["tolerance"] = threshold.Tolerance,
             },
         };
 

@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Thresholds;
+
 namespace Orleans.Sim.Client.Running;
 
 internal static class ResultsReader
@@ -18,10 +20,15 @@ internal static class ResultsReader
         }
     }
 
+    public static async Task<Refinement> Refined(Study study, long line, StudyService service) =>
+        await ThresholdSearch.Run(study, line, service.Read) ?? throw Missing($"threshold search {line}");
+
+    private static FatalException Missing(string what) =>
+        new($"The store is damaged: {what} was finished, but is no longer in it. Restore the store from a copy, or use a new one.");
+
     private static async Task<PointResult> Read(Study study, long index, StudyService service)
     {
-        var answer = await PointSearch.Settle(study, study.At(index), service.Read) ?? throw new FatalException(
-            $"The store is damaged: point {index} was finished, but is no longer in it. Restore the store from a copy, or use a new one.");
+        var answer = await PointSearch.Settle(study, study.At(index), service.Read) ?? throw Missing($"point {index}");
 
         // Working the outcomes out here lets several points do so at once.
         _ = answer.Outcomes;

@@ -39,6 +39,17 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
                 survey?.Add(result.Answer);
             }
 
+            for (long line = 0, lines = ThresholdSearch.CountIn(study); line < lines; line++)
+            {
+                var refinement = await ResultsReader.Refined(study, line, service);
+                survey!.Add(refinement);
+                foreach (var result in refinement.Added.Select(answer => new PointResult(overview.Points, answer)))
+                {
+                    tables.Write(result.Index, result.Point, result);
+                    overview.Add(result);
+                }
+            }
+
             if (survey is not null)
                 ThresholdTables.Write(survey, results);
             var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
@@ -52,6 +63,8 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             throw CannotWrite(error);
         }
 
+        if (overview.PointsShort > 0)
+            Messages.Say($"warning: {Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in points.csv says which.");
         if (overview.PointsFailed == 0)
             return ExitCode.Done;
         foreach (var reason in overview.Failures)

@@ -8,7 +8,16 @@ internal static class Messages
     public static void Say(string lines) => Console.Error.WriteLine(string.Join('\n', lines.Split('\n').Select(Prose.Printable)));
 
     public static string SizeOf(Study study) => $"{Prose.Count(study.Design.Count, "point")}"
-        + (study.Setup.Engine.IsDeterministic ? $" by {study.Setup.Engine.Name}" : $" of {Prose.Count(study.Replicates, "replicate")}");
+        + (study.Setup.Engine.IsDeterministic ? $" by {study.Setup.Engine.Name}"
+            : study.HalfWidth is { } halfWidth ? $" to ±{Numbers.Exact(halfWidth)}, with at most {Prose.Count(study.Replicates, "replicate")} each"
+            : $" of {Prose.Count(study.Replicates, "replicate")}");
+
+    public static string Size(double bytes) => bytes switch
+    {
+        < 1e6 => $"{Math.Ceiling(bytes / 1e3)} kB",
+        < 1e9 => $"{bytes / 1e6:0.#} MB",
+        _ => $"{bytes / 1e9:N1} GB",
+    };
 
     public static string Duration(double seconds) => seconds switch
     {

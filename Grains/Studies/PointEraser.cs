@@ -1,4 +1,5 @@
 using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Grains.Studies;
 
@@ -30,10 +31,12 @@ internal sealed class PointEraser(Study study, StudyRecord record, IGrainFactory
         {
             if (isClosed)
                 throw new OperationCanceledException();
-            var count = (int)Math.Min(Batch, record.Next);
+
+            // Searches are retraced from the listed points, so they must all go first.
+            var count = (int)Math.Min(Batch, record.Next > record.Points ? record.Next - record.Points : record.Next);
             try
             {
-                await Task.WhenAll(Enumerable.Range(1, count).Select(back => Forget(order.PointAt(record.Next - back))));
+                await Task.WhenAll(Enumerable.Range(1, count).Select(back => Forget(record.Next - back)));
                 (record.Next, failures) = (record.Next - count, 0);
             }
             catch (Exception error) when (error is not FatalException)
@@ -44,15 +47,19 @@ internal sealed class PointEraser(Study study, StudyRecord record, IGrainFactory
     }
 
     /// <summary>Each question is found from the answers before it, so the last is forgotten first.</summary>
-    private async Task Forget(long index)
+    private async Task Forget(long visit)
     {
         Stack<string> asked = [];
-        await PointSearch.Settle(study, study.At(index), async (point, replicates) =>
+        await (visit < record.Points
+            ? PointSearch.Settle(study, study.At(order.PointAt(visit)), Read)
+            : (Task)ThresholdSearch.Run(study, visit - record.Points, Read));
+        foreach (var key in asked.Distinct())
+            await grains.GetGrain<IPointGrain>(key).Forget(study.Id);
+
+        async Task<Answer?> Read(StudyPoint point, long replicates)
         {
             asked.Push(point.Point.Key());
             return (await grains.GetGrain<IResultsGrain>(0).Read(asked.Peek(), replicates))?.For(point);
-        });
-        foreach (var key in asked.Distinct())
-            await grains.GetGrain<IPointGrain>(key).Forget(study.Id);
+        }
     }
 }

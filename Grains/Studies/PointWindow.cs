@@ -1,4 +1,5 @@
 using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Grains.Studies;
 
@@ -20,9 +21,10 @@ internal sealed class PointWindow(
 
     private readonly VisitingOrder order = new(record.Points);
     private readonly Queue<long> resumed = new(record.Open.Keys.Order());
-    private readonly Dictionary<long, IPointGrain> active = [];
+    private readonly LinkedList<IPointGrain> asked = [];
     private readonly TaskCompletionSource ended = new();
     private readonly long seriesRows = 1 + (study.At(0).Point.RecordedTimes().Length * study.Setup.SpeciesCount);
+    private int driven;
     private bool isClosed;
 
     public Task Ended => ended.Task;
@@ -35,15 +37,16 @@ internal sealed class PointWindow(
         var threads = workforce.Threads;
         var size = Math.Clamp(MostSeriesRows / seriesRows, 2L * threads, Math.Max(FewestPoints, 3L * threads));
         List<long> admitted = [];
-        while (!IsOver && active.Count + admitted.Count < size && (resumed.Count > 0 || record.Next < record.Points))
+        while (!IsOver && driven < size && (resumed.Count > 0 || record.Next < record.Visits))
         {
+            driven++;
             admitted.Add(resumed.Count > 0 ? resumed.Dequeue() : record.Next++);
             record.Open.TryAdd(admitted[^1], 0);
         }
 
         foreach (var visit in admitted)
             Drive(visit).Ignore();
-        if (record.Open.Count == 0 && record.Next == record.Points)
+        if (record.Open.Count == 0 && record.Next == record.Visits)
             ended.TrySetResult();
     }
 
@@ -52,34 +55,51 @@ internal sealed class PointWindow(
     public async Task Release()
     {
         Close();
-        await Task.WhenAll(active.Values.Select(point => point.Release(study.Id))).WaitAtMost(Pacing.LongestPoll, clock);
+        await Task.WhenAll(asked.Select(point => point.Release(study.Id))).WaitAtMost(Pacing.LongestPoll, clock);
     }
 
     private async Task Drive(long visit)
     {
         try
         {
-            var index = order.PointAt(visit);
-            using var span = Traces.Point(record.Trace, visit, index);
-            if (await PointSearch.Settle(study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id)) is not { } answer)
+            if (!await (visit < record.Points ? SettlePoint(visit) : Search(visit)))
                 return;
-            active.Remove(visit);
             record.Open.Remove(visit);
-            record.PointsFailed += answer.Failure is null ? 0 : 1;
-            instruments.PointDone(answer.Failure is null);
+            driven--;
             Fill();
         }
         catch (Exception error)
         {
-            ended.TrySetException(error as FatalException ?? new($"Internal fault at point {order.PointAt(visit)}: {error.Message}"));
+            ended.TrySetException(error as FatalException ?? new($"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file."));
         }
     }
 
-    /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
+    private async Task<bool> SettlePoint(long visit)
+    {
+        var index = order.PointAt(visit);
+        using var span = Traces.Point(record.Trace, visit, index);
+        if (await PointSearch.Settle(study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id)) is not { } answer)
+            return false;
+        record.PointsFailed += answer.Failure is null ? 0 : 1;
+        instruments.PointDone(answer.Failure is null);
+        return true;
+    }
+
+    private async Task<bool> Search(long visit) =>
+        await ThresholdSearch.Run(study, visit - record.Points, (point, replicates) => Ask(visit, point, replicates, null)) is not null;
+
     private async Task<Answer?> Ask(long visit, StudyPoint point, long replicates, string? trace)
     {
-        var grain = active[visit] = grains.GetGrain<IPointGrain>(point.Point.Key());
-        var address = new PointAddress(study.Id, point.Coordinates, point.Point.Until);
+        var grain = grains.GetGrain<IPointGrain>(point.Point.Key());
+        var entry = asked.AddLast(grain);
+        var answer = await Poll(grain, new(new(study.Id, point.Coordinates, point.Point.Until), replicates, visit, 0, default, trace));
+        asked.Remove(entry);
+        return answer?.For(point);
+    }
+
+    /// <summary>Repeats the call until the point has its answer, through any outage. Null if the window closes first.</summary>
+    private async Task<PointAnswer?> Poll(IPointGrain grain, PointOrder wanted)
+    {
         for (var failures = 0; !IsOver;)
         {
             try
@@ -87,13 +107,13 @@ internal sealed class PointWindow(
                 // The open points share out two ranges for each thread: one running, and one ready to follow it.
                 var width = Math.Max(2, (int)Math.Ceiling(2.0 * workforce.Threads / record.Open.Count));
                 var patience = TimeSpan.FromSeconds(Math.Max(Pacing.ShortestPoll.TotalSeconds, record.Open.Count / PollsPerSecond));
-                var reply = await grain.Advance(new(address, replicates, visit, width, patience, trace));
+                var reply = await grain.Advance(wanted with { Width = width, Patience = patience });
                 record.Computed += reply.Computed;
                 if (IsOver)
                     break;
                 if (reply.Answer is not null)
-                    return reply.Answer.For(point);
-                (record.Open[visit], failures) = ((double)reply.ReplicatesDone / replicates, 0);
+                    return reply.Answer;
+                (record.Open[wanted.Rank], failures) = ((double)reply.ReplicatesDone / wanted.Replicates, 0);
             }
             catch (Exception error) when (error is not FatalException)
             {

@@ -1,5 +1,6 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
+using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Grains.Studies;
 
@@ -37,7 +38,13 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
 
         if (record?.State is not (StudyState.Running or StudyState.Done))
         {
-            var submitted = record ?? new() { Name = study.Name, Points = study.Design.Count, Submitted = clock.GetUtcNow() };
+            var submitted = record ?? new()
+            {
+                Name = study.Name,
+                Points = study.Design.Count,
+                Searches = ThresholdSearch.CountIn(study),
+                Submitted = clock.GetUtcNow(),
+            };
             submitted.Trace = span?.Id;
             await Become(StudyState.Running, submitted);
         }
@@ -128,7 +135,7 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
         }
 
         record = changed;
-        instruments.LogStudy(Id, state, record.Next - record.Open.Count, record.Points);
+        instruments.LogStudy(Id, state, record.PointsDone, record.Points);
     }
 
     private async Task Resume()
@@ -209,6 +216,6 @@ internal sealed class StudyGrain(Store store, StudyCache studies, Workforce work
         await Stop();
         (record!.State, record.Fault) = (StudyState.Failed, fault.Message);
         await stored!.Write(record.ToBytes).WaitAtMost(Pacing.LongestPoll, clock);
-        instruments.LogStudy(Id, record.State, record.Next - record.Open.Count, record.Points);
+        instruments.LogStudy(Id, record.State, record.PointsDone, record.Points);
     }
 }

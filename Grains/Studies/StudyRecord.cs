@@ -1,4 +1,5 @@
 using Orleans.Sim.Simulation;
+using Orleans.Sim.Simulation.Studies;
 
 namespace Orleans.Sim.Grains.Studies;
 
@@ -11,6 +12,13 @@ internal sealed class StudyRecord
     public required string Name { get; init; }
 
     public required long Points { get; init; }
+
+    /// <summary>Threshold searches, which are numbered on from the points.</summary>
+    public required long Searches { get; init; }
+
+    public long Visits => Points + Searches;
+
+    public long PointsDone => Math.Min(Next, Points) - Open.Keys.Count(visit => visit < Points);
 
     public required DateTimeOffset Submitted { get; init; }
 
@@ -34,6 +42,7 @@ internal sealed class StudyRecord
     {
         Name = reader.ReadString(),
         Points = reader.ReadCount(),
+        Searches = reader.ReadCount(),
         Submitted = DateTimeOffset.FromUnixTimeMilliseconds(reader.ReadCount()),
         State = (StudyState)reader.ReadByte(),
         Fault = reader.ReadOptional(),
@@ -48,6 +57,7 @@ internal sealed class StudyRecord
     {
         writer.Write(Name);
         writer.WriteCount(Points);
+        writer.WriteCount(Searches);
         writer.WriteCount(Submitted.ToUnixTimeMilliseconds());
         writer.Write((byte)State);
         writer.WriteOptional(Fault);
@@ -69,9 +79,9 @@ internal sealed class StudyRecord
         Name = Name,
         State = State,
         Points = Points,
-        PointsDone = Next - Open.Count,
+        PointsDone = PointsDone,
         PointsFailed = PointsFailed,
-        Progress = Next - Open.Count + Open.Values.Sum(),
+        Progress = (Next - Open.Count + Open.Values.Sum()) / Visits * Points,
         Computed = Computed,
         Submitted = Submitted,
         Fault = Fault,

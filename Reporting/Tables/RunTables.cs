@@ -30,7 +30,7 @@ internal static class RunTables
         [.. PointColumns, .. indices.Select(name => CsvTable.Distinct(name, "index", PointColumns.Append("point")))],
         result => [[
             result.Failure is null ? "done" : "failed",
-            result.Failure?.Reason,
+            result.Failure?.Reason ?? result.Answer.Note,
             result.Summary?.Replicates,
             result.Summary?.Events,
             result.Point.Point.Until,

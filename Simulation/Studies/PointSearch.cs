@@ -7,6 +7,9 @@ internal sealed class Answer(StudyPoint point, byte[]? stored, Failure? failure)
 
     public Failure? Failure => failure;
 
+    /// <summary>What a reader should know of a point that did not fail.</summary>
+    public string? Note { get; set; }
+
     public Summary? Summary => field ??= stored is null ? null : Summary.FromBytes(stored);
 
     public IReadOnlyList<Outcome> Outcomes => field ??= Summary?.Outcomes(point) ?? [];
@@ -26,16 +29,24 @@ internal static class PointSearch
     /// <summary>End times are powers of two, from 2^-50 to 2^50.</summary>
     private const double LatestEnd = 1L << 50;
 
-    public static Task<Answer?> Settle(Study study, StudyPoint point, Asker ask) =>
-        study.DecidedShare is { } share ? UntilDecided(study, point, share, ask) : ask(point, study.Replicates);
+    /// <summary>With <paramref name="replicates"/>, that many are run whatever the study asks for.</summary>
+    public static Task<Answer?> Settle(Study study, StudyPoint point, Asker ask, long? replicates = null)
+    {
+        return study.DecidedShare is { } share ? UntilDecided(study, point, share, replicates ?? study.Replicates, ask, InFull) : InFull(point);
+
+        Task<Answer?> InFull(StudyPoint asked) => replicates is null && study.HalfWidth is { } halfWidth
+            ? Precision.Reach(asked, halfWidth, study.Replicates, ask)
+            : ask(asked, replicates ?? study.Replicates);
+    }
 
     /// <summary>
     /// A pilot finds the shortest end time that might be enough, and the full run doubles it until it is. Half of that time
     /// was then too short for the full run, or too short beyond doubt for the pilot, so it is within a factor of three of the best.
     /// </summary>
-    private static async Task<Answer?> UntilDecided(Study study, StudyPoint point, double share, Asker ask)
+    private static async Task<Answer?> UntilDecided(
+        Study study, StudyPoint point, double share, long full, Asker ask, Func<StudyPoint, Task<Answer?>> inFull)
     {
-        var pilot = Math.Min(study.Replicates, PilotReplicates);
+        var pilot = Math.Min(full, PilotReplicates);
         var earliest = study.Setup.Model.Kind == ModelKind.Generations ? 1 : 1 / LatestEnd;
         var until = 1.0;
         var answer = await AskUntil(until, pilot);
@@ -51,23 +62,23 @@ internal static class PointSearch
 
         while (answer is { Failure: null } && !MightDo(answer) && until < LatestEnd)
             answer = await AskUntil(until *= 2, pilot);
-        if (answer is { Failure: null } && pilot < study.Replicates && MightDo(answer))
-            answer = await AskUntil(until, study.Replicates);
+        if (answer is { Failure: null } && pilot < full && MightDo(answer))
+            answer = await AskUntil(until, full);
         while (answer is { Failure: null } && Any(answer).Probability < share && until < LatestEnd)
-            answer = await AskUntil(until *= 2, study.Replicates);
+            answer = await AskUntil(until *= 2, full);
 
         return answer is { Failure: null } && Any(answer).Probability < share
             ? Failed(answer.Point, $"Only {Numbers.Rounded(Any(answer).Probability, 3)} of the replicates ever have an extinction. Lower 'decided', or give 'until' a time.")
             : answer;
 
-        bool MightDo(Answer found) => (pilot < study.Replicates ? Any(found).High : Any(found).Probability) >= share;
+        bool MightDo(Answer found) => (pilot < full ? Any(found).High : Any(found).Probability) >= share;
 
         Task<Answer?> AskUntil(double end, long replicates)
         {
             var asked = point with { Point = point.Point with { Until = end } };
             return study.Setup.Record?.Fault(end, study.Setup.SpeciesCount) is var (message, hint)
                 ? Task.FromResult<Answer?>(Failed(asked, $"Too few are decided before time {Numbers.Exact(end)}, where {message}: {hint}."))
-                : ask(asked, replicates);
+                : replicates == pilot ? ask(asked, pilot) : inFull(asked);
         }
     }
 

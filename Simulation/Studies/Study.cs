@@ -30,7 +30,11 @@ internal sealed class Study
 
     public required PointResolver Resolver { get; init; }
 
+    /// <summary>For each point; with a <see cref="HalfWidth"/>, the most.</summary>
     public required long Replicates { get; init; }
+
+    /// <summary>The precision at which a point stops, if the study gives one.</summary>
+    public required double? HalfWidth { get; init; }
 
     /// <summary>With <c>until: {decided: ...}</c>, the share of replicates that must have had an extinction.</summary>
     public required double? DecidedShare { get; init; }

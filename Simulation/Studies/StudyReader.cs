@@ -52,8 +52,7 @@ internal sealed class StudyReader
             node.AsKeyword("the engine", EngineCatalog.Names, faults));
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
-        var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node =>
-            node.AsCount("the number of replicates", 1, Limits.Replicates, faults));
+        var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
         var values = StudyValues.Read(section, source.Overrides, species, faults);
         if (model is null)
             return null;
@@ -78,7 +77,8 @@ internal sealed class StudyReader
             Setup = setup,
             Design = values.Design,
             Resolver = resolver,
-            Replicates = engine.IsDeterministic ? 1 : replicates ?? DefaultReplicates,
+            Replicates = engine.IsDeterministic ? 1 : replicates?.Count ?? DefaultReplicates,
+            HalfWidth = engine.IsDeterministic ? null : replicates?.HalfWidth,
             DecidedShare = rules.DecidedShare,
             Threshold = threshold,
             TabulatesTimes = rules.TabulatesTimes ?? (values.Design.Count <= MostPointsWithTimes && !engine.IsDeterministic),

@@ -17,6 +17,8 @@ internal enum CrossingStatus
 /// <param name="Note">What a reader should know besides.</param>
 internal sealed record Crossing(CrossingStatus Status, double Grid, double Estimate, double Low, double High, string? Note)
 {
+    public const string AtTheEdge = "at the edge: the interval reaches the end of the axis";
+
     /// <summary>From the margins at some values of the axis, in any order. A failed point has none.</summary>
     public static Crossing Find(IEnumerable<(double At, Margin? Margin)> points)
     {
@@ -42,7 +44,7 @@ internal sealed record Crossing(CrossingStatus Status, double Grid, double Estim
 
         var (low, high) = (FirstRoot(line, Wilson.Z), FirstRoot(line, -Wilson.Z));
         if (low == line[0].At || high is null)
-            notes.Add("at the edge: the interval is cut off by the end of the axis");
+            notes.Add(AtTheEdge);
 
         // A straight line misses a curve's crossing, so the interval also covers where parabolas through the neighbours cross.
         var bends = new[] { first - 2, first + 1 }.Where(i => i >= 0 && i < line.Count).Select(i => Bend(before, after, line[i], estimate)).Append(0);

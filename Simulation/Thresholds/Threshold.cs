@@ -15,6 +15,9 @@ internal sealed record Measure(OutcomeKind? Kind, int? Species);
 /// <param name="IsStrict">Whether equal sides fail it.</param>
 internal sealed record Threshold(int Along, string Where, IReadOnlyList<Measure> Measures, IReadOnlyList<Expr> Parameters, Tape Excess, bool IsStrict)
 {
+    /// <summary>The half-width to which each crossing is narrowed, if the study asks for that.</summary>
+    public double? Tolerance { get; init; }
+
     /// <summary>Null for a failed point. The error is by the delta method.</summary>
     public Margin? MarginAt(Answer answer)
     {

@@ -19,7 +19,7 @@ internal static class ThresholdReader
             name, new Function(name, Precedence.Call, name == "none" ? 0 : 1, _ => throw new InvalidOperationException(name))))),
         StringComparer.OrdinalIgnoreCase);
 
-    public static IReadOnlyList<string> Keys { get; } = ["along", "where"];
+    public static IReadOnlyList<string> Keys { get; } = ["along", "where", "tolerance"];
 
     public static Threshold? Read(YamlNode? node, Design design, SpeciesNames species, IReadOnlyList<int> watch, Faults faults)
     {
@@ -27,6 +27,9 @@ internal static class ThresholdReader
             return null;
         var section = new Section(node, "'threshold'", Keys, faults);
         var along = FindAxis(section.Required("along", "ratio").AsText("'along'", faults), design, faults);
+        var tolerance = section["tolerance"].AsPositive("'tolerance'", faults);
+        if (tolerance is not null && along is { } axis && design.Count <= Limits.Points && design.Line(axis, 0).Any(point => double.IsInfinity(design.Coordinates(point)[axis])))
+            faults.Add(section["tolerance"]!.Place, "a search cannot run along an axis that has inf", "give the axis finite values");
         if (section.Required("where", Example).AsText("'where'", faults) is not { } text || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
             return null;
         if (parsed is not CallExpr { Function.Name: "<" or "<=" or ">" or ">=", Arguments: [var left, var right] } comparison)
@@ -44,7 +47,7 @@ internal static class ThresholdReader
         var graph = new Graph();
         var excess = right.ToTerm(Input) - left.ToTerm(Input);
         var tape = graph.Finish(inputs.Count, [comparison.Function.Name[0] == '<' ? excess : -excess]);
-        return new(along ?? 0, text.Value, measures, parameters, tape, IsStrict: comparison.Function.Name.Length == 1);
+        return new(along ?? 0, text.Value, measures, parameters, tape, IsStrict: comparison.Function.Name.Length == 1) { Tolerance = tolerance };
 
         Term Input(string name) => graph.Input(inputs.IndexOf(name));
 

@@ -10,6 +10,7 @@ internal sealed record ThresholdLine(double[] Others, int Count, double Slope, d
 internal sealed class ThresholdSurvey(Study study, Threshold threshold)
 {
     private readonly OrderedDictionary<string, (double[] Others, List<(double At, Margin? Margin)> Line)> groups = [];
+    private readonly Dictionary<string, Crossing> refined = [];
 
     public IReadOnlyList<Axis> OtherAxes { get; } = [.. study.Design.Axes.Where((_, i) => i != threshold.Along)];
 
@@ -20,13 +21,16 @@ internal sealed class ThresholdSurvey(Study study, Threshold threshold)
     public void Add(Answer answer)
     {
         var coordinates = answer.Point.Coordinates;
-        double[] others = [.. coordinates[..threshold.Along], .. coordinates[(threshold.Along + 1)..]];
+        var others = Others(coordinates);
         if (!groups.TryGetValue(KeyOf(others), out var group))
             groups[KeyOf(others)] = group = (others, []);
         group.Line.Add((coordinates[threshold.Along], threshold.MarginAt(answer)));
     }
 
-    public List<ThresholdRow> Rows() => [.. groups.Values.Select(group => new ThresholdRow(group.Others, Crossing.Find(group.Line)))];
+    public void Add(Refinement refinement) => refined[KeyOf(Others(refinement.Coordinates))] = refinement.Crossing;
+
+    public List<ThresholdRow> Rows() =>
+        [.. groups.Select(group => new ThresholdRow(group.Value.Others, refined.GetValueOrDefault(group.Key) ?? Crossing.Find(group.Value.Line)))];
 
     /// <summary>A line for each combination of the remaining axes that has three crossings or more.</summary>
     public List<ThresholdLine> Lines() => FittedAxis is null ? [] :
@@ -34,6 +38,8 @@ internal sealed class ThresholdSurvey(Study study, Threshold threshold)
             .GroupBy(row => KeyOf(row.Others[..^1]))
             .Where(group => group.DistinctBy(row => row.Others[^1]).Count() > 2)
             .Select(group => Fit(group.First().Others[..^1], [.. group.Select(row => (row.Others[^1], row.Crossing.Estimate))]))];
+
+    private double[] Others(double[] coordinates) => [.. coordinates[..threshold.Along], .. coordinates[(threshold.Along + 1)..]];
 
     private static string KeyOf(double[] values) => string.Join(' ', values);
 

@@ -171,10 +171,11 @@ public sealed class StudyGrainTests
     }
 
     [Fact]
-    public async Task Every_question_that_settled_an_end_time_is_deleted_with_its_study()
+    public async Task Every_question_of_every_search_is_deleted_with_its_study()
     {
         await using var rig = await Rig.Start(2);
-        var study = TestStudies.Read("{model: two-predators, sweep: {d1: [0.1, 0.4]}, until: {decided: 0.9}}");
+        var study = TestStudies.Read("{model: two-predators, sweep: {d1: [0.05, 0.4]}, until: {decided: 0.9}, replicates: {precision: 0.02}, "
+            + "threshold: {along: d1, where: first(P1) > 0.6, tolerance: 0.01}}");
 
         Assert.Equal(2, (await rig.Run(study)).PointsDone);
         Assert.True(rig.RecordCount("point") > 2);

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Orleans.Sim.Grains.Studies;
+namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>
 /// Visits a sweep in golden-ratio strides, so that the points done so far are a fair sample of its costs and its results.
