@@ -1,5 +1,4 @@
 using Orleans.Sim.Simulation.Engines.Leslie;
-using Orleans.Sim.Tests;
 
 namespace Orleans.Sim.Simulation.Tests.Engines;
 

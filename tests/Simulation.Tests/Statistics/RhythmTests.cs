@@ -1,5 +1,3 @@
-using Orleans.Sim.Tests;
-
 namespace Orleans.Sim.Simulation.Tests.Statistics;
 
 public sealed class RhythmTests

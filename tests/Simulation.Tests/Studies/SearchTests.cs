@@ -1,5 +1,3 @@
-using Orleans.Sim.Tests;
-
 namespace Orleans.Sim.Simulation.Tests.Studies;
 
 public sealed class SearchTests
