@@ -1,5 +1,4 @@
 using Orleans.Sim.Simulation.Thresholds;
-using Orleans.Sim.Tests;
 
 namespace Orleans.Sim.Simulation.Tests.Thresholds;
 
