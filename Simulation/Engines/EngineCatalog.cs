@@ -1,5 +1,7 @@
 using Orleans.Sim.Simulation.Engines.Gillespie;
 using Orleans.Sim.Simulation.Engines.Leslie;
+using Orleans.Sim.Simulation.Engines.Map;
+using Orleans.Sim.Simulation.Engines.Ode;
 
 namespace Orleans.Sim.Simulation.Engines;
 
@@ -10,6 +12,8 @@ internal static class EngineCatalog
     [
         new GillespieEngine(Machine.WidestVector),
         new LeslieEngine(Machine.WidestVector),
+        new OdeEngine(),
+        new MapEngine(),
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(engine => engine.Name)];

@@ -7,6 +7,7 @@ internal abstract class Summary
     protected enum Layout : byte
     {
         Sample = 1,
+        Path = 2,
     }
 
     public abstract long Replicates { get; }
@@ -16,6 +17,7 @@ internal abstract class Summary
     public static Summary FromBytes(byte[] bytes) => Binary.Read<Summary>(bytes, reader => (Layout)reader.ReadByte() switch
     {
         Layout.Sample => SampleSummary.Read(reader),
+        Layout.Path => PathSummary.Read(reader),
         var other => throw new InvalidDataException($"a summary has the unknown layout {other}"),
     });
 

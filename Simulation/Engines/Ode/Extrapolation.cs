@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+internal enum Method
+{
+    /// <summary>Gragg's smoothed midpoint rule with 2, 4, 6, 8 and 10 substeps: order 10.</summary>
+    Explicit,
+
+    /// <summary>The linearly implicit Euler rule with 1 to 7 substeps: order 7. The chart must have been linearised.</summary>
+    Stiff,
+
+    /// <summary>A straight line, for the tiny step that crosses a jump in the rates.</summary>
+    Straight,
+}
+
+/// <summary>One step from a chart's origin: a simple rule with more and more substeps, extrapolated to substeps of no length.</summary>
+internal sealed class Extrapolation(Chart chart, int n)
+{
+    private const int ExplicitRows = 5, StiffRows = 7;
+
+    private readonly double[][] table = [.. Enumerable.Range(0, StiffRows).Select(_ => new double[n])];
+    private readonly double[] previous = new double[n];
+    private readonly double[] slopes = new double[n];
+    private LinearSystem? system;
+
+    /// <summary>Where the last step ended, in the chart's coordinates.</summary>
+    public double[] End => table[0];
+
+    /// <summary>The same by one order less. The difference estimates the error.</summary>
+    public double[] Rougher => table[1];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Step(Method method, double h)
+    {
+        if (method == Method.Straight)
+        {
+            for (var i = 0; i < n; i++)
+                End[i] = Rougher[i] = h * chart.Growth[i];
+            return;
+        }
+
+        var isStiff = method == Method.Stiff;
+        for (var row = 0; row < (isStiff ? StiffRows : ExplicitRows); row++)
+        {
+            if (isStiff)
+                Euler(h / (row + 1), row + 1, table[row]);
+            else
+                Midpoint(h / (2 * (row + 1)), 2 * (row + 1), table[row]);
+            for (var k = row - 1; k >= 0; k--)
+            {
+                var (fine, coarse) = isStiff ? (row + 1, k + 1) : ((row + 1) * (row + 1), (k + 1) * (k + 1));
+                var (weight, newer, older) = ((double)coarse / (fine - coarse), table[k + 1], table[k]);
+                for (var i = 0; i < n; i++)
+                    older[i] = newer[i] + ((newer[i] - older[i]) * weight);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Midpoint(double h, int count, double[] place)
+    {
+        for (var i = 0; i < n; i++)
+            (previous[i], place[i]) = (0, h * chart.Growth[i]);
+        for (var substep = 1; substep < count; substep++)
+        {
+            chart.Slopes(place, slopes);
+            for (var i = 0; i < n; i++)
+                (previous[i], place[i]) = (place[i], previous[i] + (2 * h * slopes[i]));
+        }
+
+        chart.Slopes(place, slopes);
+        for (var i = 0; i < n; i++)
+            place[i] = 0.5 * (previous[i] + place[i] + (h * slopes[i]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Euler(double h, int count, double[] place)
+    {
+        (system ??= new(n)).Factor(chart.Jacobian, h);
+        Array.Clear(place);
+        chart.Growth.CopyTo(slopes, 0);
+        for (var substep = 0; substep < count; substep++)
+        {
+            if (substep > 0)
+                chart.Slopes(place, slopes);
+            system.Solve(slopes);
+            for (var i = 0; i < n; i++)
+                place[i] += h * slopes[i];
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+/// <summary>A model's events as differential equations, with no noise.</summary>
+internal sealed class OdeEngine : Engine
+{
+    public override string Name => "ode";
+
+    public override int Version => 1;
+
+    public override ModelKind Simulates => ModelKind.Events;
+
+    public override bool IsDeterministic => true;
+
+    public override (string Message, string Hint)? Refusal(Point point) => PathJudge.Refusal(point);
+
+    public override RangeResult Run(Point point, long from, long to, Budget budget) => new OdeRun(point).Run(from, null, budget.Cancellation);
+
+    public override Failure? Replay(Point point, long replicate, StepObserver observer) =>
+        new OdeRun(point).Run(replicate, observer, CancellationToken.None).Failure;
+}

@@ -1,0 +1,109 @@
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+/// <summary>Applies a study's rules to the one path of a deterministic engine: what is extinct, what is recorded, when to stop.</summary>
+internal sealed class PathJudge
+{
+    /// <summary>With no 'at', a species that ends below this is extinct.</summary>
+    private const double Faint = 1e-6;
+
+    /// <summary>Times closer than this share cannot be told apart, so they tie.</summary>
+    public const double SameTime = 1e-10;
+
+    private readonly Point point;
+    private readonly int[] watch;
+    private readonly double[] times;
+    private readonly double[] path;
+    private readonly double[] falls;
+    private readonly bool[] wasAbove;
+    private readonly WideTape? safeWhen;
+    private int recorded;
+    private ulong safeBranches;
+
+    public PathJudge(Point point)
+    {
+        (this.point, watch, times, Level) = (point, point.Setup.Watch, point.RecordedTimes(), point.ExtinctAt ?? Faint);
+        path = new double[times.Length * point.Start.Length];
+        wasAbove = [.. watch.Select(species => IsAbove(point.Start[species]))];
+        falls = [.. watch.Select((species, w) => !Cuts && !wasAbove[w] && point.Start[species] > 0 ? 0 : double.PositiveInfinity)];
+        if (point.Setup.SafeWhen is { } condition)
+            safeWhen = WideTape.Record(point, bindings => [Term.Indicator(bindings.Evaluate(condition).IsTrue())]);
+    }
+
+    public Wide Level { get; }
+
+    public bool HasCondition => safeWhen is not null;
+
+    public double NextRecord => recorded < times.Length ? times[recorded] : double.PositiveInfinity;
+
+    private bool Cuts => point.ExtinctAt is not null;
+
+    public static (string Message, string Hint)? Refusal(Point point) => double.IsInfinity(point.Until) && point.ExtinctAt is null
+        ? ($"the engine {point.Setup.Engine.Name} judges extinction at the end of the run, and 'until' is inf",
+            "give 'until' a time, or set a threshold such as 'extinction: {at: 1}'")
+        : null;
+
+    public void Record(Wide[] sizes)
+    {
+        for (var i = 0; i < sizes.Length; i++)
+            path[(recorded * sizes.Length) + i] = sizes[i].Value;
+        recorded++;
+    }
+
+    /// <summary>Whether anything that the rules read has changed since the last review.</summary>
+    public bool Notices(Wide[] sizes)
+    {
+        for (var w = 0; w < watch.Length; w++)
+        {
+            if (IsAbove(sizes[watch[w]]) != wasAbove[w])
+                return true;
+        }
+
+        safeWhen?.Run(sizes);
+        return safeWhen is not null && safeWhen.Branches != safeBranches;
+    }
+
+    /// <summary>Judges a new state, and cuts off what fell. True if the run stops here.</summary>
+    /// <param name="time">The time of the state.</param>
+    /// <param name="sizes">The state.</param>
+    /// <param name="growth">In continuous time, each species' growth per head: one about to fall ties with one that has.</param>
+    public bool Review(double time, Wide[] sizes, double[]? growth = null)
+    {
+        var hasFall = false;
+        for (var w = 0; w < watch.Length; w++)
+            hasFall |= wasAbove[w] && !IsAbove(sizes[watch[w]]);
+        var extinct = 0;
+        for (var w = 0; w < watch.Length; w++)
+        {
+            ref var size = ref sizes[watch[w]];
+            if (Cuts && hasFall && wasAbove[w] && !IsAbove(size * Wide.Exp(Math.Min(0, growth?[watch[w]] ?? 0) * SameTime * time)))
+                (size, falls[w]) = (0, Math.Min(falls[w], time));
+            var isAbove = IsAbove(size);
+            if (!Cuts && isAbove != wasAbove[w])
+                falls[w] = isAbove ? double.PositiveInfinity : time;
+            wasAbove[w] = isAbove;
+            extinct += Cuts && double.IsFinite(falls[w]) ? 1 : 0;
+        }
+
+        safeWhen?.Run(sizes);
+        safeBranches = safeWhen?.Branches ?? 0;
+        return safeWhen?[0].IsZero == false
+            || (extinct > 0 && point.Setup.Stop switch { StopRule.First => true, StopRule.All => extinct == watch.Length, _ => false });
+    }
+
+    public PathSummary Finish(long steps, Wide[] sizes)
+    {
+        while (recorded < times.Length)
+            Record(sizes);
+        var first = falls.Append(double.PositiveInfinity).Min();
+        var least = watch.Aggregate((Wide)double.MaxValue, (all, species) => sizes[species] < all ? sizes[species] : all);
+        return new(
+            steps,
+            Array.ConvertAll(falls, time => time - first <= SameTime * first ? first : time),
+            Array.ConvertAll(watch, species => sizes[species] == least),
+            Array.ConvertAll(sizes, size => size.Value),
+            path,
+            point.Setup.Record is { Trajectories: > 0 });
+    }
+
+    private bool IsAbove(Wide size) => Cuts ? size > Level : !(size < Level);
+}

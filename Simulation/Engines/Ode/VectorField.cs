@@ -1,0 +1,140 @@
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+/// <summary>The ODE of a model at a point: the sum of its events' changes times their rates.</summary>
+internal sealed class VectorField
+{
+    /// <summary>A species that changes faster than this, for its size, is as good as absent: it must be started or ended.</summary>
+    public const double Sudden = 1e100;
+
+    private readonly WideTape tape;
+    private readonly Wide[] rates;
+    private readonly int[][] needs;
+
+    /// <summary>For each species, the events that change it.</summary>
+    private readonly (int Event, double Count)[][] terms;
+
+    /// <summary>For each species, the share of their rates at which the events that need it run.</summary>
+    private readonly Wide[] supply;
+
+    public VectorField(Point point)
+    {
+        var events = point.Setup.Model.Events;
+        tape = WideTape.Record(point, bindings => events.Select(each => bindings.Evaluate(each.Rate)));
+        (rates, supply, Slopes) = (new Wide[events.Count], new Wide[point.Start.Length], new Wide[point.Start.Length]);
+        needs = [.. events.Select(each => each.Needs.Select(need => need.Species).ToArray())];
+        var changes = events.SelectMany((each, e) => each.Changes.Select(change => (change.Species, Term: (e, (double)change.Count))))
+            .ToLookup(each => each.Species, each => each.Term);
+        terms = [.. Enumerable.Range(0, point.Start.Length).Select(species => changes[species].ToArray())];
+        Leaders = Twins.Leaders(point, tape.Tape);
+    }
+
+    /// <summary>For each species, the first that must stay equal to it.</summary>
+    public int[] Leaders { get; }
+
+    /// <summary>Each species' change in a unit of time, at the sizes last given.</summary>
+    public Wide[] Slopes { get; }
+
+    public ulong Branches { get; private set; }
+
+    public ReadOnlySpan<Wide> Rates => rates;
+
+    /// <summary>The event that does most to move a species in the direction of <paramref name="sign"/>.</summary>
+    public int Driver(int species, int sign) =>
+        terms[species].Length == 0 ? 0 : terms[species].MaxBy(term => sign * term.Count * rates[term.Event].Value).Event;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(Wide[] sizes)
+    {
+        tape.Run(sizes);
+        Branches = tape.Branches;
+        for (var e = 0; e < rates.Length; e++)
+            rates[e] = tape[e];
+        var isAnyShort = false;
+        foreach (var size in sizes)
+            isAnyShort |= size.IsZero;
+        if (isAnyShort)
+            Ration(sizes);
+        for (var i = 0; i < sizes.Length; i++)
+            Slopes[i] = Leaders[i] < i ? Slopes[Leaders[i]] : sizes[i].IsZero ? SlopeFromZero(i) : Slope(i, sizes[i].Scale);
+    }
+
+    /// <summary>A compensated sum: fast events that nearly cancel must not drown a slow one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Wide Slope(int species, double scale)
+    {
+        double sum = 0, lost = 0;
+        foreach (var (e, count) in terms[species])
+        {
+            var term = count * rates[e].At(scale);
+            var next = sum + term;
+            var taken = next - sum;
+            (sum, lost) = (next, lost + ((sum - (next - taken)) + (term - taken)));
+        }
+
+        return double.IsFinite(sum) ? Wide.Of(sum + lost, scale) : PlainSlope(species);
+    }
+
+    private Wide PlainSlope(int species)
+    {
+        Wide sum = 0;
+        foreach (var (e, count) in terms[species])
+            sum += count * rates[e];
+        return sum;
+    }
+
+    private Wide SlopeFromZero(int species) => supply[species] == 1 && PlainSlope(species) is { Digits: not <= 0 } slope ? slope : 0;
+
+    /// <summary>
+    /// Events that need a species at 0 stop. If it has an inflow that they would more than use up, they run just fast enough to
+    /// take it, which is the limit of stopping and starting ever faster.
+    /// </summary>
+    private void Ration(Wide[] sizes)
+    {
+        for (var i = 0; i < sizes.Length; i++)
+            supply[i] = sizes[i].IsZero ? 0 : 1;
+        var isMoving = true;
+        for (var pass = 0; isMoving && pass < sizes.Length + 200; pass++)
+        {
+            isMoving = false;
+            for (var i = 0; i < sizes.Length; i++)
+            {
+                if (sizes[i].IsZero && Supply(i) is var share && share != supply[i])
+                    (supply[i], isMoving) = (share, true);
+            }
+        }
+
+        for (var e = 0; e < rates.Length; e++)
+            rates[e] = Rationed(e, -1, sizes);
+        for (var i = 0; i < sizes.Length; i++)
+            Branches = WideTape.Mix(Branches, supply[i] == 1 ? 1UL : 0);
+
+        Wide Supply(int species)
+        {
+            Wide inflow = 0, demand = 0;
+            foreach (var (e, count) in terms[species])
+            {
+                var flow = count * Rationed(e, species, sizes);
+                (inflow, demand) = needs[e].AsSpan().Contains(species) ? (inflow, demand - flow) : (inflow + flow, demand);
+            }
+
+            return !(inflow.Digits > 0) ? 0 : inflow < demand ? inflow / demand : 1;
+        }
+    }
+
+    private Wide Rationed(int e, int except, Wide[] sizes)
+    {
+        var rate = rates[e];
+        foreach (var species in needs[e])
+        {
+            // A rate such as N log(K / N) has no value at 0, where its event cannot happen anyway.
+            if (sizes[species].IsZero && !double.IsFinite(rate.Digits))
+                return 0;
+            if (sizes[species].IsZero && species != except)
+                rate *= supply[species];
+        }
+
+        return rate;
+    }
+}

@@ -1,0 +1,103 @@
+using System.Runtime.CompilerServices;
+
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+/// <summary>Runs a tape over the species in <see cref="Wide"/> numbers, and notes which way its conditions went.</summary>
+internal sealed class WideTape(Tape tape)
+{
+    private readonly Wide[] registers = Array.ConvertAll(tape.NewRegisters(), value => (Wide)value);
+
+    public Tape Tape => tape;
+
+    /// <summary>A hash of the branches of the last run. The outputs are smooth for as long as it stays the same.</summary>
+    public ulong Branches { get; private set; }
+
+    public Wide this[int output] => registers[tape.Outputs[output]];
+
+    public static WideTape Record(Point point, Func<Bindings, IEnumerable<Term>> outputs)
+    {
+        var graph = new Graph();
+        var bindings = point.Bind([.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))]);
+        return new(graph.Finish(point.Start.Length, outputs(bindings)));
+    }
+
+    public static ulong Mix(ulong hash, ulong value) => (hash ^ (hash >> 29) ^ value) * 0x9E3779B97F4A7C15 + 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Wide[] sizes)
+    {
+        var (all, next) = (registers, tape.FirstStepRegister);
+        for (var i = 0; i < sizes.Length; i++)
+            all[i] = sizes[i];
+        Branches = 0;
+        foreach (var (op, a, b, c) in tape.Steps)
+        {
+            all[next++] = op switch
+            {
+                Op.Multiply => all[a] * all[b],
+                Op.Add => all[a] + all[b],
+                Op.Divide => all[a] / all[b],
+                Op.Subtract => all[a].Digits == 1 || all[b].Digits == 1 ? NearOne(a, b) : all[a] - all[b],
+                _ => Apply(op, all[a], all[b], all[c]),
+            };
+        }
+    }
+
+    /// <summary>A difference. In 1 - exp(-a N), a common response, a rare N would otherwise be rounded away.</summary>
+    private Wide NearOne(int a, int b)
+    {
+        var (one, other) = registers[a] == 1 ? (a, b) : (b, a);
+        if (other < tape.FirstStepRegister || tape.Steps[other - tape.FirstStepRegister] is not { Op: Op.Exp } exp
+            || registers[one] != 1 || !(Math.Abs(registers[exp.A].Value) < 0.01))
+        {
+            return registers[a] - registers[b];
+        }
+
+        var x = registers[exp.A];
+        var excess = x * PortableMath.Polynomial<Real>(x.Value, [1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040]).Value;
+        return one == a ? -excess : excess;
+    }
+
+    private Wide Apply(Op op, Wide a, Wide b, Wide c) => op switch
+    {
+        Op.Negate => -a,
+        Op.Fma => (a * b) + c,
+        Op.Abs => Branch(a.Digits < 0) ? -a : a,
+        Op.Min or Op.Max when double.IsNaN(a.Digits) || double.IsNaN(b.Digits) => double.NaN,
+        Op.Min => Branch(a < b) ? a : b,
+        Op.Max => Branch(a < b) ? b : a,
+        Op.Less => Real.Mask(Branch(a < b)),
+        Op.LessOrEqual => Real.Mask(Branch(a < b || AreEqual(a, b))),
+        Op.Equal => Real.Mask(Branch(AreEqual(a, b))),
+        Op.Select => a.IsZero ? c : b,
+        Op.Sqrt => a.Sqrt(),
+        Op.Exp => Wide.Exp(a.Value),
+        Op.Log => a.Log(),
+        Op.Log10 when a.Scale != 0 => a.Log() / 2.302585092994046,
+        Op.Pow => Wide.Pow(a, b.Value),
+        Op.Sin or Op.Tanh when a.Scale < 0 => a,
+        Op.Floor or Op.Ceiling or Op.Round => Stair(Real.Apply(op, a.Scale < 0 ? a.At(a.Scale + 1) : a.Value, 0, 0).Value),
+        Op.Mod => Remainder(a.Value, b.Value),
+        _ => Real.Apply(op, a.Value, b.Value, c.Value).Value,
+    };
+
+    private static bool AreEqual(Wide a, Wide b) => a.Digits == b.Digits && a.Scale == b.Scale;
+
+    private bool Branch(bool holds)
+    {
+        Stair(holds ? 1 : 0);
+        return holds;
+    }
+
+    private double Stair(double level)
+    {
+        Branches = Mix(Branches, double.IsNaN(level) ? 1 : BitConverter.DoubleToUInt64Bits(level + 0.0));
+        return level;
+    }
+
+    private double Remainder(double a, double b)
+    {
+        Stair(Math.Floor(a / b));
+        return Real.Apply(Op.Mod, a, b, 0).Value;
+    }
+}
