@@ -13,7 +13,8 @@ internal sealed class OdeEngine : Engine
 
     public override (string Message, string Hint)? Refusal(Point point) => PathJudge.Refusal(point);
 
-    public override RangeResult Run(Point point, long from, long to, Budget budget) => new OdeRun(point).Run(from, null, budget.Cancellation);
+    public override RangeResult Run(Point point, long from, long to, Budget budget) =>
+        new OdeRun(point).Run(from, null, budget.Cancellation);
 
     public override Failure? Replay(Point point, long replicate, StepObserver observer) =>
         new OdeRun(point).Run(replicate, observer, CancellationToken.None).Failure;

@@ -57,13 +57,15 @@ internal sealed class OdeRun
             if (++steps > point.Setup.MaxEvents)
                 return Reasons().TooManyEvents(StepName);
             if (stillness is not null && steps > MostEndlessSteps)
-                return Reasons().Because($"the sizes still change after {MostEndlessSteps:N0} steps", "They may never rest: give 'until' a time");
+                return Reasons().Because($"the sizes still change after {MostEndlessSteps:N0} steps", "Give 'until' a time");
 
             if (!EndDrained())
             {
                 var left = until - time - timeTail;
                 var h = stepper.Advance(left, Moment, cancellation);
-                stalled = stepper.HasCrossedJump ? stalled + 50 : h < Moment ? stalled + 1 : h > 1e4 * Moment ? Math.Max(0, stalled - 50) : stalled;
+
+                // Steps that get nowhere count against the run, a jump as much as the search for it cost, until it moves on.
+                stalled = Math.Max(0, stalled + (stepper.HasCrossedJump ? 50 : h < Moment ? 1 : h > 1e4 * Moment ? -50 : 0));
                 if (h == 0 || stalled > MostStalledSteps)
                     return Stalled(Reasons());
                 h = crossings.Keep(time, h);
@@ -93,7 +95,7 @@ internal sealed class OdeRun
         chart.Centre();
     }
 
-    /// <summary>Centres the chart, and gives an instant's inflow to species that rise from nothing. Gives an event with no finite rate.</summary>
+    /// <summary>Centres the chart, after seeding species that rise from nothing. Gives any event with no finite rate.</summary>
     private int? Begin()
     {
         for (var pass = 0; ; pass++)
@@ -109,7 +111,8 @@ internal sealed class OdeRun
             for (var i = 0; i < sizes.Length && pass <= sizes.Length; i++)
             {
                 var seed = flow.Slopes[i] * (0.01 * Moment);
-                if ((sizes[i].IsZero && seed.Digits > 0) || (chart.Growth[i] > VectorField.Sudden && seed < 1))
+                var isSwamped = (stepper.HasCrossedJump || chart.Growth[i] > VectorField.Sudden) && seed > 2 * sizes[i] && seed < 1;
+                if (isSwamped || (sizes[i].IsZero && seed.Digits > 0))
                     (sizes[i], stepper.Blur[i], hasSeeded) = (seed, 0.1 * Moment, true);
             }
 
@@ -171,8 +174,9 @@ internal sealed class OdeRun
         }
 
         var fastest = chart.Growth.Index().MaxBy(each => Math.Abs(each.Item));
+        var name = NameOf(flow.Driver(fastest.Index, Math.Sign(fastest.Item)));
         return reasons.Because(
-            $"the rate of event '{NameOf(flow.Driver(fastest.Index, Math.Sign(fastest.Item)))}' is not finite, or a rate switches on and off without end,",
+            $"the rate of event '{name}' is not finite, or a rate switches on and off without end,",
             "Look for a division by zero, or a condition that holds a size at its own threshold; tanh() can smooth such a switch");
     }
 }

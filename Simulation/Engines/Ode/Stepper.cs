@@ -21,7 +21,7 @@ internal sealed class Stepper
         (rule, endSlopes, Blur, End, EndGrowth) = (new(chart, n), new double[n], new double[n], new Wide[n], new double[n]);
     }
 
-    /// <summary>For a species that rose from 0, how uncertain the time of that is. It need be no more accurate than this allows.</summary>
+    /// <summary>How uncertain the time is at which each species rose from 0 or met a jump. No step need be more accurate.</summary>
     public double[] Blur { get; }
 
     /// <summary>The sizes at the time last looked at.</summary>
@@ -61,6 +61,7 @@ internal sealed class Stepper
                 if (h * fastest <= 1e-10 || (h <= instant && (h * fastest <= 0.1 || h <= 1e-3 * instant)))
                 {
                     (method, proposed) = (Method.Straight, 4 * h);
+                    Array.Fill(Blur, 0.1 * instant);
                     LookAt(h);
                     return h;
                 }
@@ -101,7 +102,7 @@ internal sealed class Stepper
             var change = rule.End[i];
             var allowed = (Tolerance * (chart.IsLinear(i) ? Math.Min(1, 1 + change) : 1))
                 + (Math.Abs(change) * Math.Min(1e-3, 1e-12 + (Blur[i] / h)));
-            if (!(allowed > 0 && double.IsFinite(change) && double.IsFinite(endSlopes[i]) && double.IsFinite(rule.Rougher[i])))
+            if (!double.IsFinite(End[i].Digits + change + endSlopes[i] + rule.Rougher[i]))
                 return double.MaxValue;
             worst = Math.Max(worst, Math.Abs(change - rule.Rougher[i]) / allowed);
 

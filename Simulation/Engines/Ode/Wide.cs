@@ -37,7 +37,8 @@ internal readonly record struct Wide(double Digits, double Scale)
     public static bool operator >(Wide a, Wide b) => b < a;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Wide Of(double digits, double scale) => Math.Abs(digits) is >= Least and < Most ? new(digits, scale) : Shifted(digits, scale);
+    public static Wide Of(double digits, double scale) =>
+        Math.Abs(digits) is >= Least and < Most ? new(digits, scale) : Shifted(digits, scale);
 
     public static Wide Exp(double x)
     {
@@ -65,7 +66,8 @@ internal readonly record struct Wide(double Digits, double Scale)
         if (a.IsZero || b.IsZero)
             return a.IsZero ? b : a;
         var (large, small) = a.Scale > b.Scale ? (a, b) : (b, a);
-        return Of(large.Digits + (small.Digits * (large.Scale - small.Scale == 1 ? Down : double.IsFinite(small.Digits) ? 0 : 1)), large.Scale);
+        var weight = large.Scale - small.Scale == 1 ? Down : double.IsFinite(small.Digits) ? 0 : 1;
+        return Of(large.Digits + (small.Digits * weight), large.Scale);
     }
 
     private static Wide Shifted(double digits, double scale) =>
