@@ -11,6 +11,7 @@ internal static class CommandLine
             new VersionOption(),
             RunCommand.Create(),
             ValidateCommand.Create(),
+            AnalyzeCommand.Create(),
             ReplayCommand.Create(),
             InitCommand.Create(),
             BundledCommands.Models(),

@@ -18,8 +18,8 @@ internal sealed class StudyArguments
             command.Add(option);
     }
 
-    /// <summary>Reads and checks the study, and shows its warnings.</summary>
-    public Study Read(ParseResult parsed)
+    /// <summary>Reads and checks the study, and shows its warnings, which all concern simulating it.</summary>
+    public Study Read(ParseResult parsed, bool simulates = true)
     {
         var name = parsed.GetRequiredValue(study);
         var overrides = new Overrides(parsed.GetValue(seed), parsed.GetValue(replicates), parsed.GetValue(engine)) { Sets = parsed.GetValue(sets) ?? [] };
@@ -27,7 +27,7 @@ internal sealed class StudyArguments
             ? ($"{name.ToLowerInvariant()}.yaml", bundled)
             : (name, ReadStudyFile(name));
         var read = StudyReader.Read(path, content, overrides, named => ReadFile(Path.Combine(Path.GetDirectoryName(path) ?? "", named)));
-        foreach (var warning in read.Warnings)
+        foreach (var warning in simulates ? read.Warnings : [])
             Messages.Say(warning.ToString());
         return read;
     }

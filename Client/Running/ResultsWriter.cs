@@ -52,11 +52,17 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             throw CannotWrite(error);
         }
 
-        if (overview.PointsFailed == 0)
+        return Conclude(overview.Failures, overview.PointsFailed, overview.Points);
+    }
+
+    /// <summary>Tells of the failed points, if there are any.</summary>
+    public static ExitCode Conclude(IEnumerable<string> reasons, long failed, long points)
+    {
+        if (failed == 0)
             return ExitCode.Done;
-        foreach (var reason in overview.Failures)
+        foreach (var reason in reasons)
             Messages.Say(Prose.Printable(reason));
-        Messages.Say($"{overview.PointsFailed:N0} of {Prose.Count(overview.Points, "point")} failed; points.csv gives each reason.");
+        Messages.Say($"{failed:N0} of {Prose.Count(points, "point")} failed; points.csv gives each reason.");
         return ExitCode.FailedPoints;
     }
 
@@ -67,7 +73,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         return safe == "" ? "study" : safe;
     }
 
-    private FatalException CannotWrite(Exception cause) => new(
+    public FatalException CannotWrite(Exception cause) => new(
         $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: " +
         "free some space or choose another folder with --out, and run the command again.");
 

@@ -9,7 +9,7 @@ internal static class RunTables
     {
         var model = study.Setup.Model;
         string[] species = [.. model.Species.Select(each => each.Name)];
-        List<PointTable<PointResult>> tables = [Points(model.Indices.Select(index => index.Name)), Outcomes(species)];
+        List<PointTable<PointResult>> tables = [Points(study), Outcomes(species)];
         if (study.Setup.Record is not null)
             tables.Add(Series(species));
         if (study.Setup.Record is { Trajectories: > 0 })
@@ -25,9 +25,12 @@ internal static class RunTables
 
     public static string NameOf(OutcomeKind kind) => kind.ToString().ToLowerInvariant();
 
-    private static PointTable<PointResult> Points(IEnumerable<string> indices) => new(
+    public static string[] PointColumnsOf(Study study) =>
+        [.. PointColumns, .. study.Setup.Model.Indices.Select(index => CsvTable.Distinct(index.Name, "index", PointColumns.Append("point")))];
+
+    private static PointTable<PointResult> Points(Study study) => new(
         "points",
-        [.. PointColumns, .. indices.Select(name => CsvTable.Distinct(name, "index", PointColumns.Append("point")))],
+        PointColumnsOf(study),
         result => [[
             result.Failure is null ? "done" : "failed",
             result.Failure?.Reason,

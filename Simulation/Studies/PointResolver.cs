@@ -97,7 +97,7 @@ internal sealed class PointResolver
 
     private static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);
 
-    private StudyPoint ResolveUnrounded(double[] coordinates)
+    public StudyPoint ResolveUnrounded(double[] coordinates)
     {
         var values = tape.Evaluate(coordinates);
         var starts = setup.Parameters.Count;

@@ -1,0 +1,73 @@
+using Orleans.Sim.Reporting;
+using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation.Analysis;
+
+namespace Orleans.Sim.Client.Commands;
+
+internal static class AnalyzeCommand
+{
+    public static Command Create()
+    {
+        var (output, threads, quiet) = (Options.Out(), Options.Threads(), Options.Quiet());
+        var command = new Command("analyze", "Find the equilibria, their stability and who can invade, with no simulation") { output, threads, quiet };
+        var arguments = new StudyArguments(command);
+        return command.Does(parsed =>
+        {
+            var study = arguments.Read(parsed, simulates: false);
+            if (study.Setup.SpeciesCount > Analyzer.MostSpecies)
+            {
+                throw new InputException(
+                    $"{study.Source.Path}: the model has {study.Setup.SpeciesCount} species, and 'analyze' takes at most {Analyzer.MostSpecies}, "
+                    + "since it searches every subset of them. Analyze a smaller model, or follow this one with 'run'.");
+            }
+
+            return Analyze(study, new(study, parsed.GetValue(output), isQuiet: true), Options.ThreadsOr(parsed.GetValue(threads)), parsed.GetValue(quiet));
+        });
+    }
+
+    private static ExitCode Analyze(Study study, ResultsWriter destination, int threads, bool isQuiet)
+    {
+        var (started, overview) = (DateTimeOffset.UtcNow, new AnalysisOverview(study));
+        using var interruption = new Interruption();
+        try
+        {
+            using var results = new ResultsFolder(destination.Location);
+            var tables = new PointTableWriter<PointAnalysis>(study, AnalysisTables.For(study), results);
+            foreach (var result in Analyzer.InOrder(study, threads, interruption.Token))
+            {
+                tables.Write(result.Index, result.Point, result);
+                overview.Add(result);
+            }
+
+            StudyJson.Write(results.Create("study.json"), study, new(started, DateTimeOffset.UtcNow - started, 0, 0, overview.PointsFailed));
+            results.Commit();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw destination.CannotWrite(error);
+        }
+        catch (OperationCanceledException)
+        {
+            Messages.Say("Interrupted. Earlier results are unharmed.");
+            return ExitCode.Interrupted;
+        }
+
+        if (!isQuiet && overview.PointsFailed < study.Design.Count)
+        {
+            Show(study, overview);
+            Messages.Say($"Analyzed in {Messages.Duration((DateTimeOffset.UtcNow - started).TotalSeconds)}. The results are in {destination.Location}");
+        }
+
+        return ResultsWriter.Conclude(overview.Failures, overview.PointsFailed, study.Design.Count);
+    }
+
+    private static void Show(Study study, AnalysisOverview overview)
+    {
+        var (header, rows, lines) = overview.Table();
+        Messages.Print($"{study.Name}: the equilibria of {Prose.Count(study.Design.Count, "point")}, without noise");
+        Messages.Print("");
+        TextTable.Print(header, rows, Spectre.Console.Justify.Left);
+        Messages.Print("");
+        lines.ForEach(Messages.Print);
+    }
+}

@@ -1,0 +1,53 @@
+using Orleans.Sim.Simulation.Analysis;
+
+namespace Orleans.Sim.Reporting.Tables;
+
+/// <summary>The tables that an analysis writes. Columns may be added at the end, and never changed.</summary>
+internal static class AnalysisTables
+{
+    public static List<PointTable<PointAnalysis>> For(Study study)
+    {
+        string[] species = [.. study.Setup.Model.Species.Select(each => each.Name)];
+        return [Points(study, species), Equilibria(species), Invasion(species)];
+    }
+
+    public static string Present(Equilibrium equilibrium, string[] species) =>
+        equilibrium.Present == 0 ? "none" : string.Join('+', species.Where((_, i) => equilibrium.Has(i)));
+
+    public static string NameOf(Stability stability) => stability.ToString().ToLowerInvariant();
+
+    public static string? Note(Equilibrium equilibrium) => equilibrium switch
+    {
+        { Kind: RootKind.Line } => "one point of a line of equilibria",
+        { Kind: RootKind.Multiple } => "a multiple root",
+        { Stability: Stability.Neutral, Oscillates: true } => "neutral cycles",
+        { Stability: Stability.Stable, Oscillates: true } => "damped oscillations",
+        { IsInvadable: true } => "can be invaded",
+        { Oscillates: true } => "growing oscillations",
+        _ => null,
+    };
+
+    private static PointTable<PointAnalysis> Points(Study study, string[] species) => new(
+        "points",
+        [.. RunTables.PointColumnsOf(study), CsvTable.Distinct("verdict", "analysis", study.Setup.Model.Indices.Select(index => index.Name))],
+        result => [[
+            result.Failure is null ? "done" : "failed", result.Failure, default, default, default,
+            .. result.Point.Indices.Select(value => (Cell)value),
+            result.Failure is null ? new Verdict(species, result.Equilibria).ToString() : null,
+        ]]);
+
+    private static PointTable<PointAnalysis> Equilibria(string[] species) => new(
+        "equilibria",
+        ["present", "species", "value", "stability", "leading_real", "leading_imaginary", "equilibrium", "note"],
+        result => result.Equilibria.SelectMany((each, number) => species.Select((name, i) => new Cell[]
+        {
+            Present(each, species), name, each.Sizes[i], NameOf(each.Stability),
+            each.Leading.Real, each.Leading.Imaginary, (long)number, Note(each),
+        })));
+
+    private static PointTable<PointAnalysis> Invasion(string[] species) => new(
+        "invasion",
+        ["present", "species", "growth_rate", "equilibrium"],
+        result => result.Equilibria.SelectMany((each, number) => Enumerable.Range(0, species.Length).Where(i => !each.Has(i))
+            .Select(i => new Cell[] { Present(each, species), species[i], each.Invasion[i], (long)number })));
+}

@@ -1,0 +1,75 @@
+namespace Orleans.Sim.Simulation.Analysis;
+
+/// <summary>A point's deterministic dynamics at any state, the boundary included. One instance serves one thread.</summary>
+internal sealed class VectorField(Point point)
+{
+    /// <summary>A slope at 0 is the limit from inside, judged from these two sizes. Their squares are still normal numbers.</summary>
+    private const double Rare = 1e-60, Rarer = 1e-120;
+
+    /// <summary>A growth rate this small, beside the gains and losses that made it, is 0. It allows for the error in the state too.</summary>
+    private const double Noise = 1e-14;
+
+    private readonly Dictionary<int, Community> communities = [];
+
+    public bool IsMap { get; } = point.Setup.Model.Kind == ModelKind.Generations;
+
+    public Community Of(int present) =>
+        communities.TryGetValue(present, out var community) ? community : communities[present] = new(point, present);
+
+    /// <summary>Each species' rate of change; in discrete time, its next size.</summary>
+    public double[] At(double[] sizes)
+    {
+        var flow = Run(sizes);
+        return [.. sizes.Select((size, i) => size == 0 && double.IsNaN(flow.Value(i)) ? 0 : flow.Value(i))];
+    }
+
+    /// <summary>The slope of each row's flow by each column's size. An absent species' column is one-sided, and may be infinite.</summary>
+    public double[,] Jacobian(double[] sizes)
+    {
+        var matrix = new double[sizes.Length, sizes.Length];
+        for (var j = 0; j < sizes.Length; j++)
+        {
+            var (near, nearer) = sizes[j] > 0 ? (Column(sizes, j, sizes[j]), null) : (Column(sizes, j, Rare), Column(sizes, j, Rarer));
+            for (var i = 0; i < sizes.Length; i++)
+                matrix[i, j] = nearer is null ? near[i] : Limit(near[i], nearer[i]);
+        }
+
+        return matrix;
+    }
+
+    private static double Limit(double near, double nearer) => Math.Abs(nearer / near) switch
+    {
+        > 1.001 => nearer * double.PositiveInfinity,
+        < 0.999 => 0,
+        _ => nearer,
+    };
+
+    private double[] Column(double[] sizes, int species, double size)
+    {
+        double[] state = [.. sizes];
+        state[species] = size;
+        var (flow, slot) = (Run(state), sizes.Take(species).Count(each => each > 0));
+        var column = new double[sizes.Length];
+        for (var i = 0; i < column.Length; i++)
+        {
+            // A flow that does not fade with the species, such as a constant harvest, is a jump at 0.
+            var isJump = sizes[species] == 0 && sizes[i] == 0 && Math.Abs(flow.Value(i)) > 1e30 * size;
+            column[i] = isJump ? flow.Value(i) / size : flow.Slope(i, slot);
+            if (state[i] == 0 && double.IsNaN(column[i]))
+                column[i] = 0;
+        }
+
+        // In a form such as (1 - exp(-x)) / x the value is all noise when x is rare, but the slope is still right.
+        var (steady, turnover) = (IsMap ? 1 : 0, flow.Magnitude(species) / size);
+        if (turnover < 1e30 && Math.Abs(column[species] - steady) <= Noise * turnover)
+            column[species] = steady;
+        return column;
+    }
+
+    private Differentiator Run(double[] sizes)
+    {
+        var community = Of(Enumerable.Range(0, sizes.Length).Sum(i => sizes[i] > 0 ? 1 << i : 0));
+        community.Flow.Run(Array.ConvertAll(community.Members, species => sizes[species]));
+        return community.Flow;
+    }
+}
