@@ -14,7 +14,7 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
         // Where the dynamics may end: at an equilibrium, or circling one that nobody can invade.
         var ends = equilibria.Where(each => each.Stability != Stability.Unstable || each is { IsInvadable: false, Oscillates: true }).ToList();
 
-        // A neutral state on the edge of a line is just its end, and one beside a stable state is left only slowly.
+        // A neutral state on the edge of a line is just its end.
         ends = ends.FindAll(each => each.Stability != Stability.Neutral || !ends.Exists(other =>
             other.Present != each.Present && Holds(other.Present, each.Present) && IsTied(each, other.Present)));
         if (ends is [])
@@ -67,7 +67,8 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
             .Select(group => group.Key == 0
                 ? $"{Names(group.Sum())} cannot invade"
                 : $"{Names(group.Key)} {Verb(group.Key, "exclude")} {Names(group.Sum())}");
-        return $"{string.Join("; ", losses)}; {persists}";
+        var doubt = end.Stability == Stability.Unstable ? ", which may let others invade" : "";
+        return $"{string.Join("; ", losses)}; {persists}{doubt}";
     }
 
     /// <summary>The residents missing from the largest parts of the community that the loser can invade.</summary>

@@ -1,0 +1,10 @@
+# One species past the limit is refused at once.
+model:
+  species: {A: 1, B: 1, C: 1, D: 1, E: 1, F: 1, G: 1, H: 1, I: 1, J: 1, K: 1, L: 1, M: 1}
+  events:
+    death: A -> 0 @ A
+until: 1
+
+#= verb analyze
+#= exit 2
+#= says at most 12
