@@ -9,7 +9,11 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
 
     private readonly int everyone = (1 << species.Length) - 1;
 
-    public override string ToString()
+    public override string ToString() => Outcome() + (equilibria.Any(each => each is { Kind: RootKind.Line, Stability: Stability.Unstable })
+        ? "; a line of equilibria, unstable at the point tested, may hold other end states"
+        : "");
+
+    private string Outcome()
     {
         // Where the dynamics may end: at an equilibrium, or circling one that nobody can invade.
         var ends = equilibria.Where(each => each.Stability != Stability.Unstable || each is { IsInvadable: false, Oscillates: true }).ToList();

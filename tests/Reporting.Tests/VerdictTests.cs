@@ -27,6 +27,13 @@ public class VerdictTests
     }
 
     [Fact]
+    public void A_line_that_is_unstable_at_one_point_is_not_ruled_out()
+    {
+        var study = TestStudies.Read("{until: 1, model: {species: {S: 99, I: 1}, events: {catch: S + I -> 2 I @ S * I, die: I -> 0 @ I}}}");
+        Assert.EndsWith("may hold other end states", new Verdict(["S", "I"], Analyzer.Analyze(study, 0).Equilibria).ToString());
+    }
+
+    [Fact]
     public void Neighbours_with_one_verdict_share_a_row()
     {
         var study = TestStudies.Read("{model: competition, until: 1, sweep: {m: {from: 0, to: 0.28, step: 0.02}}}");
