@@ -63,6 +63,7 @@ internal static class StudyJson
             ["parameters"] = Declared(NameKind.Parameter),
             ["initial"] = Declared(NameKind.Species),
             ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
+            ["interventions"] = Mapping(setup.Model.Interventions.Select(each => (each.Name, (JsonNode?)each.ToString()))),
             ["engine"] = setup.Engine.Name,
             ["until"] = study.DecidedShare is { } share ? new JsonObject { ["decided"] = share } : Value(study.Resolver.Until),
             ["replicates"] = study.HalfWidth is { } halfWidth ? new JsonObject { ["precision"] = halfWidth, ["max"] = study.Replicates } : study.Replicates,

@@ -13,6 +13,8 @@ internal sealed class Graph
     /// <summary>Gives up faster powers, so that an input leads to the same bits as a constant of its value would.</summary>
     public bool RoundsAsConstants { get; init; }
 
+    public int Count => nodes.Count;
+
     public Term Input(int slot) => Input(slot, Bounds.Unknown);
 
     public Term Input(int slot, Bounds known) => new(this, Intern(new(Op.Input, slot, 0, 0), known));

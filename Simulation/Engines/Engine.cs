@@ -44,6 +44,11 @@ internal abstract class Engine
     /// <summary>Such an engine runs one replicate, and ignores the seed.</summary>
     public virtual bool IsDeterministic => false;
 
+    /// <summary>Whether it rightly runs expressions that read the time. A study that needs more than its engine has is refused.</summary>
+    public virtual bool FollowsTime => false;
+
+    public virtual bool Supports(TriggerKind trigger) => false;
+
     /// <summary>Why this engine cannot run the point and what to do instead, or null if it can. Asked before any run.</summary>
     public virtual (string Message, string Hint)? Refusal(Point point) => null;
 

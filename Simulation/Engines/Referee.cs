@@ -9,7 +9,7 @@ namespace Orleans.Sim.Simulation.Engines;
 internal sealed class Referee
 {
     /// <summary>Later times count as never. Only a total rate too small to pick from rightly can reach them.</summary>
-    private const double Never = 1e280;
+    public const double Never = 1e280;
 
     private readonly int[] watch;
     private readonly int speciesCount;
@@ -38,12 +38,12 @@ internal sealed class Referee
         if (setup.SafeWhen is { } condition)
         {
             var graph = new Graph();
-            var bindings = point.Bind([.. Enumerable.Range(0, speciesCount).Select(slot => graph.Input(slot, Sizes))]);
-            SafeWhen = graph.Finish(speciesCount, [bindings.Evaluate(condition).IsTrue()]);
+            var state = Enumerable.Range(0, setup.StateCount).Select(slot => graph.Input(slot, slot < speciesCount ? Sizes : Bounds.Unknown));
+            SafeWhen = graph.Finish(setup.StateCount + 1, [point.Bind([.. state], graph.Input(setup.StateCount)).Evaluate(condition).IsTrue()]);
         }
 
         safeRegisters = SafeWhen?.NewRegisters() ?? [];
-        StartsSafe = IsSafe(point.Start);
+        StartsSafe = IsSafe(point.StartState(), 0);
     }
 
     /// <summary>The sizes that a running replicate can have.</summary>
@@ -53,7 +53,9 @@ internal sealed class Referee
 
     public double ExtinctAt { get; }
 
-    /// <summary>From the species to a mask of whether the replicate may end.</summary>
+    public double Until => until;
+
+    /// <summary>From the state and the time to a mask of whether the replicate may end.</summary>
     public Tape? SafeWhen { get; }
 
     public bool StartsSafe { get; }
@@ -101,7 +103,7 @@ internal sealed class Referee
             Fall(lane, which, time, after, isAlone: true);
         else if (fallen > 1)
             FallTogether(lane, time, before, after);
-        return lanes[lane].Extinctions >= stopAfter || (SafeWhen is not null && IsSafe(after));
+        return lanes[lane].Extinctions >= stopAfter || (SafeWhen is not null && IsSafe(after, time));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -179,12 +181,13 @@ internal sealed class Referee
         }
     }
 
-    private bool IsSafe(LaneView state)
+    private bool IsSafe(LaneView state, double time)
     {
         if (SafeWhen is null)
             return false;
-        for (var species = 0; species < speciesCount; species++)
-            safeRegisters[species] = state[species];
+        for (var slot = 0; slot < SafeWhen.InputCount - 1; slot++)
+            safeRegisters[slot] = state[slot];
+        safeRegisters[SafeWhen.InputCount - 1] = time;
         SafeWhen.Run(safeRegisters);
         return new Real(safeRegisters[SafeWhen.Outputs[0]]).Bits != 0;
     }

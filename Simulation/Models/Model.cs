@@ -35,6 +35,8 @@ internal sealed record Model
     /// <summary>One for each species, in a model that has no events.</summary>
     public IReadOnlyList<Generation> Generations { get; init; } = [];
 
+    public IReadOnlyList<Intervention> Interventions { get; init; } = [];
+
     public ModelKind Kind => Generations.Count > 0 ? ModelKind.Generations : ModelKind.Events;
 
     public bool ReadsNegativeRatesAsZero { get; init; }
@@ -47,5 +49,7 @@ internal sealed record Model
     public IReadOnlyList<Formula> PredictedLoser { get; init; } = [];
 
     /// <summary>The expressions that move the state.</summary>
-    public IEnumerable<Expr> Dynamics => Events.Select(each => each.Rate).Concat(Generations.SelectMany(each => new[] { each.Growth, each.Birth }));
+    public IEnumerable<Expr> Dynamics => Events.Select(each => each.Rate)
+        .Concat(Generations.SelectMany(each => new[] { each.Growth, each.Birth }))
+        .Concat(Interventions.SelectMany(each => each.Expressions));
 }

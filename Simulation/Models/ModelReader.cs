@@ -4,7 +4,7 @@ namespace Orleans.Sim.Simulation.Models;
 internal static class ModelReader
 {
     public static IReadOnlyList<string> Keys { get; } =
-        ["version", "description", "species", "parameters", "define", "events", "generations", "negative_rates", "watch", "indices", "predicted_loser"];
+        ["version", "description", "species", "parameters", "define", "events", "generations", "negative_rates", "watch", "indices", "predicted_loser", "interventions"];
 
     public static IReadOnlyList<string> GenerationKeys { get; } = ["growth", "birth"];
 
@@ -25,6 +25,7 @@ internal static class ModelReader
             Definitions = ReadFormulas(section["define"], "define", faults),
             Events = section["generations"] is null ? ReadEvents(section.Required("events", "{death: N -> 0 @ d * N}"), names, faults) : [],
             Generations = section["generations"] is { } generations ? ReadGenerations(generations, species, names, faults) : [],
+            Interventions = InterventionReader.Read(section["interventions"], faults),
             ReadsNegativeRatesAsZero = section["negative_rates"].AsKeyword("'negative_rates'", ["fail", "zero"], faults) == "zero",
             Watch = names.ReadWatch(section["watch"]),
             Indices = ReadFormulas(section["indices"], "indices", faults),

@@ -22,14 +22,16 @@ internal sealed record Point(Setup Setup, double[] Parameters, double[] Start, d
         return new(BinaryPrimitives.ReadUInt64LittleEndian(hash), BinaryPrimitives.ReadUInt64LittleEndian(hash.AsSpan(8)));
     }
 
-    /// <summary>The model's names at this point, with these terms for the species.</summary>
-    public Bindings Bind(IReadOnlyList<Term> species)
+    public double[] StartState() => [.. Start, .. Setup.Variables.Select(i => Parameters[i])];
+
+    /// <summary>The model's names at this point, with these terms for the species and, if it has that many, the variables.</summary>
+    public Bindings Bind(IReadOnlyList<Term> state, Term time = default)
     {
-        var bindings = new Bindings();
+        var bindings = new Bindings { [NameRules.Time] = time };
         for (var i = 0; i < Parameters.Length; i++)
             bindings[Setup.Parameters[i]] = Parameters[i];
-        for (var i = 0; i < species.Count; i++)
-            bindings[Setup.Model.Species[i].Name] = species[i];
+        foreach (var (name, term) in Setup.StateNames.Zip(state))
+            bindings[name] = term;
         foreach (var definition in Setup.Definitions)
             bindings[definition.Name] = bindings.Evaluate(definition.Value);
         return bindings;

@@ -15,7 +15,7 @@ internal sealed class PointResolver
         (this.setup, Scope, Until, ExtinctAt) = (setup, scope, until, extinctAt);
 
         // A point's key must not depend on which of its values were swept.
-        var (graph, bindings, model) = (new Graph { RoundsAsConstants = true }, new Bindings(), setup.Model);
+        var (graph, bindings, model) = (new Graph { RoundsAsConstants = true }, new Bindings { [NameRules.Time] = 0 }, setup.Model);
         foreach (var (slot, axis) in design.Axes.Index().Where(each => each.Item.Labels is null))
             bindings[axis.Name] = graph.Input(slot);
         foreach (var declaration in scope.InOrder(scope.All, _ => true).Where(each => each.Value is not null))
@@ -83,6 +83,8 @@ internal sealed class PointResolver
                 Report(ExtinctAt!.Place, $"'at' is {Numbers.Exact(at)}", "give a finite size of 0 or more");
             if (setup.Engine.Refusal(point) is var (refusal, wayOut))
                 Report(engine, refusal, wayOut);
+            foreach (var (where, what, fix) in setup.Model.Interventions.Count > 0 ? InterventionChecks.ScheduleFaults(point) : [])
+                Report(where, what, fix);
             checkedUntil = point.Until;
 
             string Where() => design.Axes.Count == 0 ? "" : $" where {Axis.Describe(design.Axes, coordinates)}";
@@ -95,7 +97,7 @@ internal sealed class PointResolver
         }
     }
 
-    private static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);
+    public static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);
 
     public StudyPoint ResolveUnrounded(double[] coordinates)
     {

@@ -100,8 +100,10 @@ internal sealed class Scope
         foreach (var use in expression?.Names() ?? [])
         {
             var name = use.Name;
+            if (name == NameRules.Time && reader == Reader.Dynamic)
+                continue;
             if (name == NameRules.Time)
-                faults.Add(use.Place, "the time 't' cannot be read in this release", "use rates that depend on the species alone");
+                faults.Add(use.Place, "this value is fixed, and cannot read the time 't'", "what changes with time belongs in a rate or under 'define'");
             else if (Find(name) is not { } declaration)
                 ReportUndeclared(use);
             else if (declaration.Kind == NameKind.Index && reader is not (Reader.Report or Reader.Comparison))

@@ -14,6 +14,7 @@ internal sealed class Setup
 {
     private byte[]? dynamicsDigest;
     private byte[]? rulesDigest;
+    private bool? readsTime;
 
     public required Model Model { get; init; }
 
@@ -46,6 +47,21 @@ internal sealed class Setup
 
     public int SpeciesCount => Model.Species.Count;
 
+    /// <summary>The parameters that interventions set, by position among <see cref="Parameters"/>.</summary>
+    public IReadOnlyList<int> Variables => field ??=
+        [.. Parameters.Index().Where(each => Model.Interventions.Any(one => one.Sets.Any(set => set.Name == each.Item))).Select(each => each.Index)];
+
+    /// <summary>What can change during a replicate: the species, then the <see cref="Variables"/>.</summary>
+    public IEnumerable<string> StateNames => Model.Species.Select(species => species.Name).Concat(Variables.Select(i => Parameters[i]));
+
+    public int StateCount => SpeciesCount + Variables.Count;
+
+    public bool ReadsTime => readsTime ??= Model.Dynamics.Concat(Definitions.Select(each => each.Value)).Append(SafeWhen)
+        .Any(expression => expression?.Names().Any(use => use.Name == NameRules.Time) ?? false);
+
+    /// <summary>Whether anything but the species' sizes decides what happens next.</summary>
+    public bool Varies => ReadsTime || Model.Interventions.Count > 0;
+
     /// <summary>A hash of what decides a replicate's path, besides the point's values.</summary>
     public byte[] DynamicsDigest => dynamicsDigest ??= SHA256.HashData(Binary.Write(writer =>
     {
@@ -62,6 +78,8 @@ internal sealed class Setup
         });
         foreach (var (growth, birth) in Model.Generations)
             writer.Write($"{growth}; {birth}");
+        foreach (var intervention in Model.Interventions)
+            writer.Write($"{intervention.Name}: {intervention}");
     }));
 
     /// <summary>A hash of what decides, given the paths, what a point stores.</summary>

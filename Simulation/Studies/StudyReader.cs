@@ -17,7 +17,7 @@ internal sealed class StudyReader
     public static IReadOnlyList<string> Keys { get; } =
     [
         "version", "name", "description", "model", "parameters", "initial", "sweep", "points", "engine", "until", "replicates", "seed",
-        "max_events", "extinction", "record", "threshold",
+        "max_events", "extinction", "record", "threshold", "interventions",
     ];
 
     public static Study Read(string path, byte[] content, Overrides overrides, FileOpener open)
@@ -54,9 +54,11 @@ internal sealed class StudyReader
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
         var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
         var values = StudyValues.Read(section, source.Overrides, species, faults);
+        var interventions = InterventionReader.Read(section["interventions"], faults);
         if (model is null)
             return null;
 
+        model = model with { Interventions = [.. model.Interventions.Where(own => interventions.All(each => each.Name != own.Name)), .. interventions] };
         var scope = values.ApplyTo(model, faults);
         var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
         rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
@@ -66,6 +68,7 @@ internal sealed class StudyReader
             return null;
 
         var setup = NewSetup(scope, model, rules, engine, (ulong)(seed ?? 1), threshold);
+        InterventionChecks.CheckEngine(setup, enginePlace, faults);
         var resolver = new PointResolver(setup, scope, values.Design, rules.Until!, rules.At, threshold?.Parameters ?? []);
         resolver.Check(values.Design, section["record"]?.Place, enginePlace, faults);
         return faults.ErrorCount > 0 ? null : new()
@@ -127,6 +130,7 @@ internal sealed class StudyReader
         scope.CheckDeclarations();
         foreach (var (expression, reader) in roots)
             scope.Check(expression, reader);
+        InterventionChecks.CheckNames(model, scope, faults);
         if (!faults.HidesNames && model.Dynamics.Any())
             scope.CheckAllUsed(roots.Select(root => root.Expression).OfType<Expr>());
     }

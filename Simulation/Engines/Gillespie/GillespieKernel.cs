@@ -19,28 +19,27 @@ internal sealed class GillespieKernel(Point point, RateTable rates, Referee refe
         }
     }
 
-    protected override (Term[] After, Term Wait, Term Fails) Step(Term[] before, Term[] outputs, Func<Term> nextRandom)
+    protected override (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
     {
-        var (bits, total) = (nextRandom(), outputs[^1]);
-        var after = Stepped(before, Draws.Below(bits, total), outputs);
-        return (after, Draws.Exponential(Term.Apply(Op.MirrorBytes, bits), total), Fails(outputs, after));
+        var (bits, outputs) = (nextRandom(), model(before));
+        var total = outputs[^1];
+        var after = Stepped(before, Draws.Below(bits, total), [.. rates.Events.Select((live, i) => (outputs[RateTable.SumOutput(i)], live.Event.Changes))]);
+        return (after, Term.Select(Fails(outputs, after), double.NaN, time + Draws.Exponential(Term.Apply(Op.MirrorBytes, bits), total)), 0);
     }
 
-    /// <summary>Walks back from the last event, replacing each species' change wherever the pick falls before a running sum.</summary>
-    private Term[] Stepped(Term[] before, Term pick, Term[] outputs)
+    /// <summary>Walks back from the last event, replacing each slot's change wherever the pick falls before a running sum.</summary>
+    public static Term[] Stepped(Term[] before, Term pick, IReadOnlyList<(Term Sum, IReadOnlyList<Amount> Changes)> events)
     {
-        var change = new Term[SpeciesCount];
-        double[]? following = null;
-        for (var index = rates.Events.Count - 1; index >= 0; index--)
+        var change = new Term[before.Length];
+        Dictionary<int, long>? following = null;
+        foreach (var (sum, changes) in events.Reverse())
         {
-            var own = new double[SpeciesCount];
-            foreach (var (species, count) in rates.Events[index].Event.Changes)
-                own[species] = count;
-            var isReached = Term.Less(pick, outputs[RateTable.SumOutput(index)]);
-            for (var species = 0; species < SpeciesCount; species++)
+            var own = changes.ToDictionary(each => each.Species, each => each.Count);
+            foreach (var slot in own.Keys.Union(following?.Keys.AsEnumerable() ?? []))
             {
-                if (own[species] != following?[species])
-                    change[species] = following is null ? own[species] : Term.Select(isReached, own[species], change[species]);
+                double count = own.GetValueOrDefault(slot);
+                if (count != following?.GetValueOrDefault(slot))
+                    change[slot] = following is null ? count : Term.Select(Term.Less(pick, sum), count, change[slot]);
             }
 
             following = own;

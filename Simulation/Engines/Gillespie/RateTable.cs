@@ -16,26 +16,14 @@ internal sealed class RateTable
     {
         var graph = new Graph();
         Term[] species = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))];
-        var (bindings, model) = (point.Bind(species), point.Setup.Model);
-        List<Term> outputs = [];
-        Term sum = 0;
-        foreach (var each in EventOrder.Of(model))
-        {
-            var (coefficient, product) = Guarded(bindings.Evaluate(each.Rate), each, species, model.ReadsNegativeRatesAsZero);
-            if (product.Is(0))
-                continue;
-
-            // Starting from +0 keeps the total from ever being -0, which would make time run backwards.
-            sum = coefficient == 1 && Events.Count > 0 ? product + sum : Term.Fma(coefficient, product, sum);
-            Events.Add(new(each, coefficient, !product.Bounds.IsNeverNegative && !model.ReadsNegativeRatesAsZero));
-            outputs.AddRange([product, sum]);
-        }
-
-        MayOverflow = !sum.Bounds.IsFinite;
-        Tape = graph.Finish(species.Length, [.. outputs, sum]);
+        var rates = Record(point, species, point.Bind(species), []);
+        var total = rates.Count > 0 ? rates[^1].Sum : 0;
+        Events = rates.ConvertAll(rate => rate.Live);
+        MayOverflow = !total.Bounds.IsFinite;
+        Tape = graph.Finish(species.Length, [.. rates.SelectMany(rate => new[] { rate.Product, rate.Sum }), total]);
     }
 
-    public List<LiveEvent> Events { get; } = [];
+    public List<LiveEvent> Events { get; }
 
     /// <summary>Its outputs are each event's product and running sum in turn, then the total.</summary>
     public Tape Tape { get; }
@@ -45,6 +33,26 @@ internal sealed class RateTable
     public static int ProductOutput(int index) => 2 * index;
 
     public static int SumOutput(int index) => (2 * index) + 1;
+
+    /// <summary>Records the product and running sum of each event that can happen: the model's, then <paramref name="more"/>.</summary>
+    public static List<(LiveEvent Live, Term Product, Term Sum)> Record(Point point, Term[] species, Bindings bindings, IEnumerable<ModelEvent> more)
+    {
+        var clampsNegatives = point.Setup.Model.ReadsNegativeRatesAsZero;
+        List<(LiveEvent, Term, Term)> rates = [];
+        Term sum = 0;
+        foreach (var each in EventOrder.Of(point.Setup.Model).Concat(more))
+        {
+            var (coefficient, product) = Guarded(bindings.Evaluate(each.Rate), each, species, clampsNegatives);
+            if (product.Is(0))
+                continue;
+
+            // Starting from +0 keeps the total from ever being -0, which would make time run backwards.
+            sum = coefficient == 1 && rates.Count > 0 ? product + sum : Term.Fma(coefficient, product, sum);
+            rates.Add((new(each, coefficient, !product.Bounds.IsNeverNegative && !clampsNegatives), product, sum));
+        }
+
+        return rates;
+    }
 
     private static (double Coefficient, Term Product) Guarded(Term rate, ModelEvent each, Term[] species, bool clampsNegatives)
     {

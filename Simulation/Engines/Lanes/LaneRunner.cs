@@ -7,15 +7,16 @@ namespace Orleans.Sim.Simulation.Engines.Lanes;
 /// Runs one replicate in each lane. The kernel steps them all; this attends to the few that it flags, and gives a finished
 /// lane the next replicate at once. Near the end of a range the lanes close up, so that empty bundles cost nothing.
 /// </summary>
-internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, ScalarRunner scalar)
+internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, IScalarRunner scalar)
 {
     private const long StepsBetweenChecks = 1 << 11;
 
     private readonly StreamKey key = point.StreamKey();
-    private readonly double[] start = point.Start;
+    private readonly ILaneJudge? judge = scalar as ILaneJudge;
+    private readonly double[] start = (scalar as ILaneJudge)?.Start ?? point.Start;
     private readonly int watchedCount = point.Setup.Watch.Length;
     private readonly long maxEvents = point.Setup.MaxEvents;
-    private readonly int timeSlot = point.Start.Length;
+    private readonly int timeSlot = ((scalar as ILaneJudge)?.Start ?? point.Start).Length;
 
     /// <summary>Every step is one event in every lane, so a lane's count is the steps since it began.</summary>
     private readonly long[] begunAt = new long[LaneBlock.Lanes];
@@ -29,8 +30,8 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
     public RangeResult Run(long from, long to, Budget budget)
     {
         (nextReplicate, endReplicate) = (from, to);
-        while (liveLanes < LaneBlock.Lanes && nextReplicate < endReplicate)
-            Begin(liveLanes++);
+        while (liveLanes < LaneBlock.Lanes && Refill(liveLanes, budget))
+            liveLanes++;
 
         while (liveLanes > 0)
         {
@@ -61,9 +62,7 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
             flagged ^= 1UL << lane;
             if (!HasEnded(lane, budget))
                 Rearm(lane);
-            else if (nextReplicate < endReplicate)
-                Begin(lane);
-            else
+            else if (!Refill(lane, budget))
                 Retire(lane);
         }
         while (flagged != 0);
@@ -75,6 +74,8 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
         var before = block.Before(lane);
         var after = block.After(lane);
         var (time, events) = (after[timeSlot], steps - begunAt[lane]);
+        if (judge is not null)
+            return referee.ReplicateIn(lane) > failure?.Replicate || Heed(judge.HasEnded(lane, events, before, after));
         if ((double.IsNaN(time) || events > maxEvents || failure is not null) && IsSettledByScalar(lane, budget))
             return true;
 
@@ -96,9 +97,39 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
             return false;
         var before = block.Before(lane);
         var random = RandomStream.Load(before, timeSlot + 1);
-        if (scalar.Resume(lane, before, before[timeSlot], random, events - 1, budget) is { } found)
+        if (((ScalarRunner)scalar).Resume(lane, before, before[timeSlot], random, events - 1, budget) is { } found)
             (failure, endReplicate) = (found, nextReplicate);
         return true;
+    }
+
+    /// <summary>Takes note of any failure that the judge has just found, and passes on its verdict.</summary>
+    private bool Heed(bool hasEnded)
+    {
+        if (judge!.Failure is not null)
+            (failure, endReplicate) = (judge.Failure, nextReplicate);
+        return hasEnded;
+    }
+
+    /// <summary>Gives the lane the next replicate that outlives time 0. False if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Refill(int lane, Budget budget)
+    {
+        while (nextReplicate < endReplicate)
+        {
+            Begin(lane);
+            if (judge is null)
+                return true;
+            if (!Heed(judge.EndsAtStart(lane, block.After(lane))))
+            {
+                Rearm(lane);
+                return true;
+            }
+
+            if (budget.IsSpent())
+                endReplicate = nextReplicate;
+        }
+
+        return false;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,7 +1,7 @@
 namespace Orleans.Sim.Simulation.Engines.Lanes;
 
 /// <summary>A stochastic engine written plainly, one replicate at a time. Its kernel must agree with it bit for bit.</summary>
-internal abstract class ScalarRunner(Point point, Referee referee, StepObserver? observer)
+internal abstract class ScalarRunner(Point point, Referee referee, StepObserver? observer) : IScalarRunner
 {
     protected const int StepsBetweenChecks = 1 << 10;
 

@@ -3,7 +3,7 @@ namespace Orleans.Sim.Simulation.Engines.Lanes;
 /// <summary>
 /// One step of a stochastic engine in every lane, with no branch. A lane is flagged when it passes its horizon, a watched species
 /// falls or it becomes safe, and its time becomes NaN when the replicate fails. Values that differ between points are
-/// uniforms, so a model compiles once. Moving slots are the species, the time, then the two of the random stream.
+/// uniforms, so a model compiles once. Moving slots are the state, the time, then the two of the random stream.
 /// </summary>
 internal abstract class StepKernel(Point point, Tape model, Referee referee)
 {
@@ -19,16 +19,17 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
     private readonly bool mayRestBelowFloor = point.Setup.Watch.Any(species => point.Start[species] <= referee.ExtinctAt)
         || (referee.ExtinctAt >= 1 && point.Setup.Stop != StopRule.First);
 
-    protected int SpeciesCount => point.Start.Length;
+    /// <summary>The slots before the time.</summary>
+    protected virtual int StateCount => point.Start.Length;
 
     /// <summary>Runs the range in lanes, unless the scalar engine is all that there is, or all that it takes.</summary>
-    public RangeResult Run(VectorWidth width, ScalarRunner scalar, long from, long to, Budget budget)
+    public RangeResult Run(VectorWidth width, IScalarRunner scalar, long from, long to, Budget budget)
     {
-        if (width == VectorWidth.None || referee.StartsSafe || model.Steps.Length + SpeciesCount > LargestKernel)
+        if (width == VectorWidth.None || referee.StartsSafe || model.Steps.Length + StateCount > LargestKernel)
             return scalar.Run(from, to, budget);
 
         double[] uniforms = [.. model.Constants, .. referee.SafeWhen is { } safe ? safe.Constants : []];
-        var slots = new LaneSlots(SpeciesCount + 3, FirstFloorSlot + watch.Length, uniforms.Length);
+        var slots = new LaneSlots(StateCount + 3, FirstFloorSlot + watch.Length, uniforms.Length);
         List<int> shape = [mayRestBelowFloor ? 1 : 0, watch.Length, .. watch];
         model.DescribeShape(shape);
         DescribeShape(shape);
@@ -38,21 +39,23 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
     }
 
     /// <summary>Adds whatever <see cref="Step"/> depends on besides the model's tape.</summary>
-    protected abstract void DescribeShape(List<int> shape);
+    protected virtual void DescribeShape(List<int> shape)
+    {
+    }
 
-    /// <summary>The state after one step, its duration and a mask of failures, from the state and the outputs of the model's tape.</summary>
-    protected abstract (Term[] After, Term Wait, Term Fails) Step(Term[] before, Term[] outputs, Func<Term> nextRandom);
+    /// <summary>The state and time after one step, and a mask of lanes that need attention for a reason of the engine's own.</summary>
+    protected abstract (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom);
 
     private Tape Build(LaneSlots slots)
     {
         var graph = new Graph();
         Term[] inputs = [.. Enumerable.Range(0, slots.Count).Select(slot => graph.Input(slot))];
-        var (before, held, uniforms) = (inputs[..SpeciesCount], inputs[slots.Moving..], inputs[(slots.Moving + slots.Held)..]);
-        var (first, second) = (inputs[SpeciesCount + 1], inputs[SpeciesCount + 2]);
-        var (after, wait, fails) = Step(before, Expand(model, before, uniforms), () => RandomStream.Next(ref first, ref second));
-        var time = Term.Select(fails, double.NaN, inputs[SpeciesCount] + wait);
+        var (before, held, uniforms) = (inputs[..StateCount], inputs[slots.Moving..], inputs[(slots.Moving + slots.Held)..]);
+        var (first, second) = (inputs[StateCount + 1], inputs[StateCount + 2]);
+        var (after, time, needsAttention) = Step(
+            before, inputs[StateCount], state => Expand(model, state, uniforms), () => RandomStream.Next(ref first, ref second));
 
-        var needsAttention = ~Term.LessOrEqual(time, held[HorizonSlot]);
+        needsAttention |= ~Term.LessOrEqual(time, held[HorizonSlot]);
         foreach (var (w, species) in watch.Index())
         {
             var floor = held[FirstFloorSlot + w];
@@ -61,7 +64,7 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
         }
 
         if (referee.SafeWhen is { } safe)
-            needsAttention |= Expand(safe, after, uniforms[model.Constants.Length..])[0];
+            needsAttention |= Expand(safe, [.. after[..(safe.InputCount - 1)], time], uniforms[model.Constants.Length..])[0];
         return graph.Finish(slots.Count, [.. after, time, first, second, needsAttention]);
 
         Term[] Expand(Tape tape, Term[] state, Term[] constants) =>

@@ -4,30 +4,32 @@ namespace Orleans.Sim.Simulation.Engines.Leslie;
 
 internal sealed class LeslieKernel(Point point, Tape moments, Referee referee) : StepKernel(point, moments, referee)
 {
-    protected override void DescribeShape(List<int> shape)
+    /// <summary>The next sizes from each species' mean and variance, and a mask of failures.</summary>
+    public static (Term[] After, Term Fails) Draw(Term[] moments, Func<Term> nextRandom)
     {
-        // The tape says it all.
-    }
-
-    protected override (Term[] After, Term Wait, Term Fails) Step(Term[] before, Term[] outputs, Func<Term> nextRandom)
-    {
-        var after = new Term[SpeciesCount];
+        var after = new Term[moments.Length / 2];
         (Term First, Term Second) normals = default;
-        Term fails = 0, total = 0;
-        for (var species = 0; species < SpeciesCount; species++)
+        Term fails = 0;
+        for (var species = 0; species < after.Length; species++)
         {
             if (species % 2 == 0 && nextRandom() is var bits)
                 normals = LeslieStep.Normals(bits, Term.Apply(Op.MirrorBytes, bits), Root);
-            var (mean, variance) = (outputs[2 * species], outputs[(2 * species) + 1]);
+            var (mean, variance) = (moments[2 * species], moments[(2 * species) + 1]);
             after[species] = LeslieStep.Next(mean, Root(variance), species % 2 == 0 ? normals.First : normals.Second);
 
             // Negative growth or variance has made the draw NaN.
             fails |= ~Term.Less(after[species], Limits.Individuals) | Term.Equal(variance, double.PositiveInfinity);
-            total += before[species];
         }
 
-        return (after, Term.Select(Term.Equal(total, 0), double.PositiveInfinity, 1), fails);
+        return (after, fails);
 
         static Term Root(Term x) => Term.Apply(Op.Sqrt, x);
+    }
+
+    protected override (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
+    {
+        var (after, fails) = Draw(model(before), nextRandom);
+        var areAllGone = Term.Equal(before.Aggregate((a, b) => a + b), 0);
+        return (after, Term.Select(fails, double.NaN, Term.Select(areAllGone, double.PositiveInfinity, time + 1)), 0);
     }
 }

@@ -3,6 +3,9 @@ namespace Orleans.Sim.Simulation.Engines.Leslie;
 /// <summary>The mathematics of one generation, which the scalar engine and the kernel share.</summary>
 internal static class LeslieStep
 {
+    /// <summary>Stands where an event's name would.</summary>
+    public const string Name = "generation";
+
     /// <summary>
     /// From the species to each one's mean and variance in turn. With growth L, r = ln L and birth rate b they are L N and
     /// (2b / r - 1)(L - 1) L N, whose limit at r = 0 is 2 b N. Both are 0 for a species that is gone, whatever its rates are.
@@ -11,7 +14,12 @@ internal static class LeslieStep
     {
         var graph = new Graph();
         Term[] sizes = [.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))];
-        var (bindings, model) = (point.Bind(sizes), point.Setup.Model);
+        return graph.Finish(sizes.Length, Moments(point, sizes, point.Bind(sizes)));
+    }
+
+    public static Term[] Moments(Point point, Term[] sizes, Bindings bindings)
+    {
+        var model = point.Setup.Model;
         List<Term> outputs = [];
         foreach (var (size, generation) in sizes.Zip(model.Generations))
         {
@@ -25,8 +33,16 @@ internal static class LeslieStep
             outputs.AddRange([mean, Term.Select(Term.Equal(mean, 0), 0, variance)]);
         }
 
-        return graph.Finish(sizes.Length, outputs);
+        return [.. outputs];
     }
+
+    public static bool IsSound(double mean, double variance, double next) =>
+        mean >= 0 && variance is >= 0 and < double.PositiveInfinity && next < Limits.Individuals;
+
+    public static Failure Explain(int species, double size, double mean, double variance, FailureReasons reasons) =>
+        !(mean >= 0 && double.IsFinite(mean)) ? reasons.BadGrowth(species, mean / size)
+        : !(variance >= 0 && double.IsFinite(variance)) ? reasons.BadVariance(species, variance)
+        : reasons.Outgrown(Name, species);
 
     /// <summary>Two independent standard normals from one word, by the method of Box and Muller.</summary>
     public static (T First, T Second) Normals<T>(T bits, T mirrored, Func<T, T> sqrt)

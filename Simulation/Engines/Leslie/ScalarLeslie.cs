@@ -5,8 +5,6 @@ namespace Orleans.Sim.Simulation.Engines.Leslie;
 internal sealed class ScalarLeslie(Point point, Tape moments, Referee referee, StepObserver? observer = null)
     : ScalarRunner(point, referee, observer)
 {
-    private const string StepName = "generation";
-
     /// <summary>The first registers are the state.</summary>
     private readonly double[] registers = moments.NewRegisters();
     private readonly double[] after = new double[point.Start.Length];
@@ -20,11 +18,11 @@ internal sealed class ScalarLeslie(Point point, Tape moments, Referee referee, S
             if (Draw(lane, time, ref random) is { } failure)
                 return failure;
             if (++events > Point.Setup.MaxEvents)
-                return Reasons(lane, time, registers).TooManyEvents(StepName);
+                return Reasons(lane, time, registers).TooManyEvents(LeslieStep.Name);
 
             var stops = Referee.Review(lane, ++time, registers, after);
             after.CopyTo(registers, 0);
-            Observer?.Invoke(time, StepName, after);
+            Observer?.Invoke(time, LeslieStep.Name, after);
             if (stops)
                 break;
             if (events % StepsBetweenChecks == 0)
@@ -44,13 +42,9 @@ internal sealed class ScalarLeslie(Point point, Tape moments, Referee referee, S
             if (species % 2 == 0 && random.Next() is var bits)
                 normals = LeslieStep.Normals<Real>(Real.FromBits(bits), Real.FromBits(Real.MirrorBytes(bits)), x => Math.Sqrt(x.Value));
             var (mean, variance) = (registers[moments.Outputs[2 * species]], registers[moments.Outputs[(2 * species) + 1]]);
-            if (!(mean >= 0 && double.IsFinite(mean)))
-                return Reasons(lane, time, registers).BadGrowth(species, mean / registers[species]);
-            if (!(variance >= 0 && double.IsFinite(variance)))
-                return Reasons(lane, time, registers).BadVariance(species, variance);
             after[species] = LeslieStep.Next<Real>(mean, Math.Sqrt(variance), species % 2 == 0 ? normals.First : normals.Second).Value;
-            if (after[species] >= Limits.Individuals)
-                return Reasons(lane, time, registers).Outgrown(StepName, species);
+            if (!LeslieStep.IsSound(mean, variance, after[species]))
+                return LeslieStep.Explain(species, registers[species], mean, variance, Reasons(lane, time, registers));
         }
 
         return null;

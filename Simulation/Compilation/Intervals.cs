@@ -1,0 +1,103 @@
+namespace Orleans.Sim.Simulation.Compilation;
+
+/// <summary>
+/// Interval arithmetic, recorded in a graph: terms for the least and greatest that each value can be while one input ranges
+/// between two ends. For a mask they are where it must hold and where it may. NaN means that there is no telling.
+/// </summary>
+internal sealed class Intervals
+{
+    private readonly Dictionary<int, (Term Low, Term High)> varying = [];
+
+    /// <summary>Covers every term that is in the graph now.</summary>
+    public Intervals(Graph graph, Term input, Term low, Term high)
+    {
+        varying[input.Id] = (low, high);
+        for (int id = input.Id + 1, end = graph.Count; id < end; id++)
+        {
+            if (new Term(graph, id) is { Op: not (Op.Constant or Op.Input), Operands: var (a, b, c) } term && (Varies(a) || Varies(b) || Varies(c)))
+                varying[id] = Bound(term.Op, a, b, c);
+        }
+    }
+
+    public (Term Low, Term High) this[Term term] => Varies(term) ? varying[term.Id] : (term, term);
+
+    public bool Varies(Term term) => !term.IsConstant && varying.ContainsKey(term.Id);
+
+    private static Term Min(Term a, Term b) => a.IsSameAs(b) ? a : Term.Apply(Op.Min, a, b);
+
+    private static Term Max(Term a, Term b) => a.IsSameAs(b) ? a : Term.Apply(Op.Max, a, b);
+
+    private static Term AtLeast(Term a, double least) => Term.Select(Term.Less(a, least), least, a);
+
+    private static (Term, Term) Hull(params Term[] values) => (values.Aggregate(Min), values.Aggregate(Max));
+
+    private (Term Low, Term High) Bound(Op op, Term first, Term second, Term third)
+    {
+        var (a, b, c) = (this[first], this[second], this[third]);
+        var spansZero = Term.LessOrEqual(a.Low, 0) & Term.LessOrEqual(0, a.High);
+        switch (op)
+        {
+            case Op.Add:
+                return (a.Low + b.Low, a.High + b.High);
+            case Op.Subtract:
+                return (a.Low - b.High, a.High - b.Low);
+            case Op.Negate:
+                return (-a.High, -a.Low);
+            case Op.Not:
+                return (~a.High, ~a.Low);
+            case Op.Multiply:
+                return Product(first, second);
+            case Op.Fma:
+                var product = Product(first, second);
+                return (product.Low + c.Low, product.High + c.High);
+            case Op.Divide:
+                var (least, most) = Corners(op, a, b);
+                var hasPole = Term.LessOrEqual(b.Low, 0) & Term.LessOrEqual(0, b.High);
+                return Varies(second) ? (Term.Select(hasPole, double.NegativeInfinity, least), Term.Select(hasPole, double.PositiveInfinity, most)) : (least, most);
+            case Op.Abs:
+                return (Max(AtLeast(a.Low, 0), -a.High), Max(-a.Low, a.High));
+            case Op.Sqrt or Op.Log or Op.Log10:
+                return (Term.Apply(op, AtLeast(a.Low, 0)), Term.Apply(op, AtLeast(a.High, 0)));
+            case Op.Exp or Op.Tanh or Op.Floor or Op.Ceiling or Op.Round or Op.Min or Op.Max or Op.And or Op.Or:
+                return (Term.Apply(op, a.Low, b.Low), Term.Apply(op, a.High, b.High));
+            case Op.Less or Op.LessOrEqual:
+                // Put as a denial, "may hold" is true of NaN ends.
+                return (Term.Apply(op, a.High, b.Low), ~Term.Apply(op == Op.Less ? Op.LessOrEqual : Op.Less, b.High, a.Low));
+            case Op.Equal:
+                return (Term.Equal(a.Low, b.High) & Term.Equal(a.High, b.Low), ~(Term.Less(a.High, b.Low) | Term.Less(b.High, a.Low)));
+            case Op.Select:
+                return (Choose(b.Low, Min(b.Low, c.Low), c.Low), Choose(b.High, Max(b.High, c.High), c.High));
+            case Op.Sin or Op.Cos:
+                // The slope is at most 1.
+                var reach = (a.High - a.Low) * 0.5;
+                var middle = Term.Select(Term.Less(reach, 2), Term.Apply(op, a.Low + reach), 0);
+                return (AtLeast(middle - reach, -1), Term.Select(Term.Less(1, middle + reach), 1, middle + reach));
+            case Op.Pow:
+                var (low, high) = Corners(op, a, b);
+                var (zeroLow, zeroHigh) = Corners(op, (0, 0), b);
+                return (Term.Select(spansZero, Min(low, Term.Select(Term.Equal(zeroHigh, 0), 0, -zeroHigh)), low), Term.Select(spansZero, Max(high, Max(zeroLow, zeroHigh)), high));
+            case Op.Mod:
+                var (firstTurn, lastTurn) = Corners(Op.Divide, a, b);
+                var (turns, isOneTooth) = (Term.Floor(firstTurn), Term.Equal(Term.Floor(firstTurn), Term.Floor(lastTurn)) & Term.Less(0, b.Low * b.High));
+                var tooth = Varies(second) ? Hull(a.Low - (turns * b.Low), a.Low - (turns * b.High), a.High - (turns * b.Low), a.High - (turns * b.High)) : Corners(op, a, b);
+                return (Term.Select(isOneTooth, tooth.Item1, Min(b.Low, 0)), Term.Select(isOneTooth, tooth.Item2, Max(b.High, 0)));
+            default:
+                return (double.NaN, double.NaN);
+        }
+
+        Term Choose(Term then, Term either, Term otherwise) =>
+            Varies(first) ? Term.Select(a.Low, then, Term.Select(a.High, either, otherwise)) : Term.Select(first, then, otherwise);
+    }
+
+    private (Term Low, Term High) Product(Term first, Term second)
+    {
+        var (steady, other) = Varies(first) ? (second, this[first]) : (first, this[second]);
+        return !Varies(steady) && steady.Bounds.IsNeverNegative ? (steady * other.Low, steady * other.High)
+            : !Varies(steady) && steady.Bounds.High <= 0 ? (steady * other.High, steady * other.Low)
+            : Corners(Op.Multiply, this[first], this[second]);
+    }
+
+    private static (Term Low, Term High) Corners(Op op, (Term Low, Term High) a, (Term Low, Term High) b) => b.Low.IsSameAs(b.High)
+        ? Hull(Term.Apply(op, a.Low, b.Low), Term.Apply(op, a.High, b.Low))
+        : Hull(Term.Apply(op, a.Low, b.Low), Term.Apply(op, a.Low, b.High), Term.Apply(op, a.High, b.Low), Term.Apply(op, a.High, b.High));
+}

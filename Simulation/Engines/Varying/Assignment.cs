@@ -1,0 +1,58 @@
+namespace Orleans.Sim.Simulation.Engines.Varying;
+
+/// <summary>One intervention's <c>set</c>. Each random draw becomes an input, filled in from the innermost out.</summary>
+internal sealed class Assignment
+{
+    private readonly Setup setup;
+    private readonly IReadOnlyList<Formula> sets;
+    private readonly int[] slots;
+    private readonly List<CallExpr> draws = [];
+
+    /// <summary>Gives the new values, then two arguments for each draw.</summary>
+    private readonly Evaluator evaluator;
+
+    public Assignment(Point point, Intervention intervention)
+    {
+        (setup, sets) = (point.Setup, intervention.Sets);
+        var names = setup.StateNames.ToList();
+        slots = [.. sets.Select(set => names.IndexOf(set.Name))];
+        List<Expr> values = [.. sets.Select(set => WithoutDraws(set.Value))];
+        values.AddRange(draws.SelectMany(draw => new[] { draw.Arguments[0], draw.Arguments[^1] }));
+        evaluator = new(point, draws.Count, bindings => values.Select(bindings.Evaluate));
+    }
+
+    /// <summary>A size below 0 becomes 0, as when a cull takes more than there are. Gives what is wrong, if anything is.</summary>
+    public (string What, string WayOut)? Apply(LaneView state, double time, ref RandomStream random)
+    {
+        evaluator.Run(state, time);
+        for (var i = 0; i < draws.Count; i++)
+        {
+            var (name, a, b) = (draws[i].Function.Name, evaluator[sets.Count + (2 * i)], evaluator[sets.Count + (2 * i) + 1]);
+            evaluator.SetInput(i, setup.Engine.IsDeterministic ? RandomDraws.Mean(name, a, b) : RandomDraws.Draw(name, a, b, ref random));
+            evaluator.Run(state, time);
+        }
+
+        for (var i = 0; i < slots.Length; i++)
+        {
+            var (value, isSpecies) = (evaluator[i], slots[i] < setup.SpeciesCount);
+            if (double.IsNaN(value))
+                return ($"gives {sets[i].Name} a value that is not a number", "Look for 0/0, a probability outside 0 to 1, or a negative mean or deviation");
+            if (isSpecies && value >= Limits.Individuals)
+                return ($"makes {sets[i].Name} outgrow 2^53", "Limit it with min()");
+            state[slots[i]] = !isSpecies ? value : value <= 0 ? 0 : setup.Engine.CountsIndividuals ? PointResolver.Round(value) : value;
+        }
+
+        return null;
+    }
+
+    private Expr WithoutDraws(Expr expression)
+    {
+        if (expression is not CallExpr call)
+            return expression;
+        call = new(call.Place, call.Function, [.. call.Arguments.Select(WithoutDraws)]);
+        if (!RandomDraws.IsDraw(call.Function))
+            return call;
+        draws.Add(call);
+        return new NameExpr(call.Place, $"#{draws.Count - 1}");
+    }
+}

@@ -1,0 +1,47 @@
+namespace Orleans.Sim.Simulation.Engines.Varying;
+
+/// <summary>The times of one <c>at</c> or <c>every</c> intervention at one point.</summary>
+internal sealed class Schedule
+{
+    private readonly double[] times;
+    private readonly double period;
+
+    /// <summary>A period of 0.1 is kept as 1 / 10, so that its third time is the 0.3 at which a series is recorded.</summary>
+    private readonly double periodScale = 1;
+
+    public Schedule(Intervention intervention, Bindings constants)
+    {
+        times = [.. intervention.Trigger.Select(time => constants.Evaluate(time).Value).Order()];
+        IsPeriodic = intervention.Kind == TriggerKind.Every;
+        period = times[0];
+        for (var scale = 1.0; IsPeriodic && scale <= 1e9; scale *= 10)
+        {
+            if (Math.Round(times[0] * scale) / scale == times[0])
+            {
+                (period, periodScale) = (Math.Round(times[0] * scale), scale);
+                break;
+            }
+        }
+    }
+
+    public bool IsPeriodic { get; }
+
+    /// <summary>The times, or the period.</summary>
+    public IReadOnlyList<double> Given => times;
+
+    public double NextAfter(double time)
+    {
+        if (!IsPeriodic)
+        {
+            var found = Array.BinarySearch(times, Math.BitIncrement(time));
+            return (found >= 0 ? found : ~found) is var next && next < times.Length ? times[next] : double.PositiveInfinity;
+        }
+
+        var count = Math.Max(1, Math.Floor(time / times[0]));
+        for (var tries = 0; tries < 3 && count * period / periodScale <= time; tries++)
+            count++;
+        return Math.Max(count * period / periodScale, Math.BitIncrement(time));
+    }
+
+    public bool IsDue(double time) => NextAfter(Math.BitDecrement(time)) == time;
+}

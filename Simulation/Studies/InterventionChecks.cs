@@ -1,0 +1,58 @@
+using Orleans.Sim.Simulation.Engines.Varying;
+
+namespace Orleans.Sim.Simulation.Studies;
+
+/// <summary>What must hold of interventions, and of reading the time, before any engine starts.</summary>
+internal static class InterventionChecks
+{
+    public static void CheckNames(Model model, Scope scope, Faults faults)
+    {
+        var dynamic = scope.InOrder(scope.ReadBy(model.Dynamics), each => each.Kind == NameKind.Definition);
+        var targets = model.Interventions.SelectMany(each => each.Sets).ToList();
+        foreach (var target in targets)
+        {
+            var declared = scope.Find(target.Name);
+            if (declared?.Kind == NameKind.Definition || target.Name == NameRules.Time || (declared is null && NameRules.SpellsInfinity(target.Name)))
+                faults.Add(target.Place, $"'{target.Name}' cannot be set", "an intervention sets species and parameters");
+            if (declared?.Kind == NameKind.Parameter && dynamic.Find(each => each.Kind == NameKind.Parameter && each != declared && Reads(each, declared)) is { } reader)
+                faults.Warn(target.Place, $"'{reader.Name}' is worked out from '{target.Name}' once, and will not follow this", $"to have it follow, move '{reader.Name}' under 'define'");
+        }
+
+        foreach (var time in model.Interventions.Where(each => each.IsScheduled).SelectMany(each => each.Trigger))
+        {
+            scope.Check(time, Reader.Constant);
+            foreach (var use in time.Names().Where(use => targets.Exists(target => target.Name == use.Name) && scope.Find(use.Name)?.Kind == NameKind.Parameter))
+                faults.Add(use.Place, $"'{use.Name}' is set by an intervention, and a schedule is fixed", "use 'when' for a time that moves");
+        }
+
+        bool Reads(Declaration reader, Declaration read) => scope.InOrder([reader], each => each.Kind == NameKind.Parameter).Contains(read);
+    }
+
+    public static void CheckEngine(Setup setup, Place engine, Faults faults)
+    {
+        var name = setup.Engine.Name;
+        var instead = setup.Model.Kind == ModelKind.Events ? "gillespie" : "leslie";
+        if (setup.ReadsTime && !setup.Engine.FollowsTime)
+            faults.Add(engine, $"the engine {name} cannot run a model that reads the time 't'", $"use {instead}");
+        foreach (var each in setup.Model.Interventions.Where(each => !setup.Engine.Supports(each.Kind)))
+        {
+            faults.Add(
+                each.Place,
+                $"the engine {name} cannot run the intervention {Prose.Quote(each.Name)}, whose trigger is '{each.Kind.ToString().ToLowerInvariant()}'",
+                setup.Model.Kind == ModelKind.Generations && each.Kind == TriggerKind.Rate
+                    ? "in discrete time write every: 1, and set the size to if(uniform(0, 1) < CHANCE, ..., N)"
+                    : $"use {instead}");
+        }
+    }
+
+    /// <summary>Each schedule that cannot be kept at this point.</summary>
+    public static IEnumerable<(Place Place, string Message, string Hint)> ScheduleFaults(Point point) =>
+        from each in point.Setup.Model.Interventions.Zip(Intervener.Schedules(point))
+        from time in each.Second?.Given ?? []
+        let hint = each.Second!.IsPeriodic && !(time > 0) ? "give a period above 0"
+            : !(time >= 0) ? "give a time of 0 or more"
+            : point.Setup.Model.Kind == ModelKind.Generations && time != Math.Floor(time) ? "in discrete time, give a whole number"
+            : null
+        where hint is not null
+        select (each.First.Trigger[0].Place, $"{Prose.Quote(each.First.Name)} is scheduled by {Numbers.Exact(time)}", hint);
+}
