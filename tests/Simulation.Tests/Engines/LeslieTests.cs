@@ -34,7 +34,7 @@ public sealed class LeslieTests
 
     [Theory]
     [InlineData("until: 200")]
-    [InlineData("until: inf, extinction: {stop: all, at: 0.5, safe_when: N2 > 150}")]
+    [InlineData("until: 900, extinction: {stop: all, at: 0.5, safe_when: N2 > 150}")]
     [InlineData("until: inf, extinction: {stop: never, watch: [N3]}, max_events: 3000")]
     [InlineData("until: 60.5, record: {every: 1.5, trajectories: 70, correlogram: {from: 9, lags: 3}, spectrum: {from: 20}}")]
     [InlineData("until: 99, initial: {N2: 0}, extinction: {at: 3, stop: never}")]
