@@ -4,6 +4,9 @@ namespace Orleans.Sim.Simulation;
 internal static class Limits
 {
     public const int FileBytes = 16 << 20;
+    public const int WorkbookBytes = 64 << 20;
+    public const int WorkbookTags = 4_000_000;
+    public const int WorkbookCells = 20_000_000;
     public const int YamlDepth = 32;
     public const int YamlNodes = 2_000_000;
     public const int Brackets = 100;

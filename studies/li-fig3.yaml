@@ -1,4 +1,4 @@
-description: "Li's Fig. 3b-d: which predator dies out first, against the ratio of their R*, at three carrying capacities"
+description: "Li's Fig. 3b-d: which predator dies out first, against their R* ratio, at three K"
 model: two-predators
 parameters:
   d1: ratio * d2   # R* = d / (c a), so this makes R*1 : R*2 = ratio

@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Tables;
+
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>Reads <c>points</c>: rows of values that change together.</summary>
@@ -5,12 +7,15 @@ internal static class PointListReader
 {
     public const string Label = "label";
 
-    public static Factor? Read(YamlNode? node, Faults faults)
+    /// <summary>A table's headers are matched to <paramref name="names"/>. Without them, as when the model is faulty, it is not read.</summary>
+    public static Factor? Read(YamlNode? node, Attachments attachments, IEnumerable<string>? names, Faults faults)
     {
+        if (node is YamlText path && !string.IsNullOrWhiteSpace(path.Value))
+            return attachments.Open(path) is var (name, bytes) && names is not null ? TableReader.Read(name, bytes, names, faults) : null;
         if (node is YamlList { Items: [_, ..] } list)
             return ReadRows(list, faults);
         if (node is not null)
-            faults.Add(node.Place, "'points' must be a list of mappings", "write one on each line, as in - {N1: 10, N2: 50}");
+            faults.Add(node.Place, "'points' must be a list of mappings or a table's path", "write one on each line, as in - {N1: 10, N2: 50}");
         return null;
     }
 

@@ -54,7 +54,7 @@ internal sealed class StudyReader
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
         var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node =>
             node.AsCount("the number of replicates", 1, Limits.Replicates, faults));
-        var values = StudyValues.Read(section, source.Overrides, species, faults);
+        var values = StudyValues.Read(section, source.Overrides, model, rules, attachments, faults);
         if (model is null)
             return null;
 

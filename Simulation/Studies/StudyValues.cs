@@ -3,22 +3,24 @@ namespace Orleans.Sim.Simulation.Studies;
 /// <summary>What a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
 internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
 {
-    public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, Faults faults)
+    public static StudyValues Read(Section study, Overrides overrides, Model? model, Rules rules, Attachments attachments, Faults faults)
     {
         var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
-        List<Factor> factors = [.. PointListReader.Read(study["points"], faults) is { } listed ? new[] { listed } : [], .. SweepReader.Read(study["sweep"], faults)];
+        var species = new SpeciesNames(model?.Species ?? [], faults);
+        List<Formula> parameters = [.. ModelReader.ReadFormulas(study["parameters"], "parameters", faults)];
+        List<Formula> initial = [.. ModelReader.ReadFormulas(study["initial"], "initial", faults)
+            .Where(each => species.Find(each.Name, each.Place) is not null)];
+        var names = model is null ? null : Names(model, rules, [.. parameters, .. initial, .. sets]);
+        var factors = SweepReader.Read(study["sweep"], faults);
+        if (PointListReader.Read(study["points"], attachments, names, faults) is { } listed)
+            factors.Insert(0, listed);
         foreach (var again in factors.SelectMany(factor => factor.Axes).GroupBy(axis => axis.Name).SelectMany(same => same.Skip(1)))
             faults.Add(again.Place, $"'{again.Name}' is varied twice", "keep it in one place");
         var design = new Design([.. factors.Select(factor => Pin(factor, sets, faults))]);
         if (design.Count > Limits.Points)
             faults.Add(design.Axes[0].Place, $"the study has more than {Limits.Points:N0} points", "take larger steps, or split it");
 
-        return new(
-            ModelReader.ReadFormulas(study["parameters"], "parameters", faults),
-            [.. ModelReader.ReadFormulas(study["initial"], "initial", faults)
-                .Where(each => species.Find(each.Name, each.Place) is not null)],
-            design,
-            [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name || axis.Labels is not null))]);
+        return new(parameters, initial, design, [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name || axis.Labels is not null))]);
     }
 
     public Scope ApplyTo(Model model, Faults faults)
@@ -32,6 +34,14 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
         foreach (var (name, place, value) in Sets)
             scope.Set(name, place, value);
         return scope;
+    }
+
+    /// <summary>The names that the model and the study declare or read, which a table's columns may set.</summary>
+    private static IEnumerable<string> Names(Model model, Rules rules, List<Formula> own)
+    {
+        List<Formula> formulas = [.. model.Species, .. model.Parameters, .. model.Definitions, .. model.Indices, .. own];
+        List<Expr?> expressions = [.. formulas.Select(each => each.Value), .. model.Dynamics, rules.Until, rules.At, rules.SafeWhen];
+        return formulas.Select(each => each.Name).Concat(expressions.SelectMany(each => each?.Names() ?? []).Select(use => use.Name));
     }
 
     private static Formula? ReadSet(YamlText set, Faults faults)

@@ -1,0 +1,16 @@
+description: "Coexistence theory: outcomes over niche overlap and fitness ratio (also analyze)"
+# Both persist where overlap < fitness < 1 / overlap. With an overlap above 1 there is a priority effect instead.
+model: competition
+parameters:   # with equal K and r, these give the niche overlap and the fitness ratio on the axes
+  r1: 1
+  r2: 1
+  K1: 50
+  K2: 50
+  alpha12: overlap / fitness
+  alpha21: overlap * fitness
+sweep:
+  overlap: {from: 0.1, to: 1.5, step: 0.1}
+  fitness: {from: 0.4, to: 2.5, count: 15, scale: log}
+initial: {n1: 11, n2: 10}   # unequal, or a priority effect would rest on its saddle
+engine: ode
+until: 5000

@@ -1,0 +1,8 @@
+description: "Functional responses: with type II, a richer prey turns rest into cycles (also analyze)"
+# The equilibrium has N = d / (a (e - d h)), and is stable while K < 2 N + 1 / (a h), here 38.18.
+model: functional-response
+sweep:
+  K: {from: 10, to: 60, step: 2}
+engine: ode
+until: 500
+record: {every: 0.25}

@@ -1,0 +1,9 @@
+description: "Poole's Figs. 3 and 4: a noisy path, and the correlograms and spectra of the three species"
+model: two-prey   # its defaults are these figures' values
+until: 500
+replicates: 10000
+record:
+  every: 1
+  trajectories: 1
+  correlogram: {from: 100, lags: 50}   # from 100, when the start is forgotten
+  spectrum: {from: 100}

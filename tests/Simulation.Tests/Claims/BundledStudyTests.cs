@@ -1,0 +1,18 @@
+namespace Orleans.Sim.Simulation.Tests.Claims;
+
+public sealed class BundledStudyTests
+{
+    public static TheoryData<string> Names => [.. Bundled.Studies.Names];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void A_bundled_study_is_sound_described_and_runs(string name)
+    {
+        var study = BundledStudy.Read(name);
+        Assert.Matches("^[a-z0-9-]+$", name);
+        Assert.InRange(study.Description.Length, 1, 99);
+        Assert.Empty(study.Warnings);
+        Assert.True(study.Setup.Engine.IsDeterministic || study.Replicates >= 10_000);
+        Assert.Null(BundledStudy.Read(name, 8).Settle(study.Design.Count - 1).Failure);
+    }
+}
