@@ -1,5 +1,7 @@
 description: "Poole's Figs. 3 and 4: a noisy path, and the correlograms and spectra of the three species"
 model: two-prey   # its defaults are these figures' values
+extinction:
+  watch: [N1, N2, N3]   # the means leave out every run that loses a watched species
 until: 500
 replicates: 10000
 record:
