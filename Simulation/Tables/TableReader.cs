@@ -1,3 +1,5 @@
+using System.Text.Unicode;
+
 namespace Orleans.Sim.Simulation.Tables;
 
 /// <summary>Reads a table of points from CSV, TSV or xlsx. What could be read in two ways is a fault, with its row and column.</summary>
@@ -10,6 +12,7 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
     private readonly NumberCells numbers = new();
     private readonly Dictionary<char, (Row Row, int Column)> firstDoubtful = [];
     private readonly Dictionary<int, int> faultsInColumn = [];
+    private bool hasTotal;
 
     /// <summary>Reads the file. Its headers are matched to <paramref name="names"/>, the names that the study declares or reads.</summary>
     public static Factor? Read(string path, byte[] bytes, IEnumerable<string> names, Faults faults)
@@ -18,7 +21,7 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
         var isKnown = new HashSet<string>(exact, StringComparer.OrdinalIgnoreCase).Contains;
         List<Header?>? found = Workbook.IsOne(bytes)
             ? Workbook.Read(path, bytes, faults)?.ConvertAll(sheet => Header.Find(sheet, isKnown))
-            : [Header.Find(SourceText.Decode(path, bytes), isKnown)];
+            : [Header.Find(Decode(path, bytes, faults), isKnown)];
         if (found is null)
             return null;
 
@@ -38,6 +41,15 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
         else
             return new TableReader(headers[0], exact, faults).ReadRows();
         return null;
+    }
+
+    /// <summary>Nothing in a file names its code page, so the guess is owned up to. Only UTF-16 has zero bytes.</summary>
+    private static SourceText Decode(string path, byte[] bytes, Faults faults)
+    {
+        var text = SourceText.Decode(path, bytes);
+        if (!Utf8.IsValid(bytes) && !bytes.Contains((byte)0) && text.Content.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F') is >= 0 and var at)
+            faults.Warn(text.At(at), "the table is not UTF-8, and is read as Windows-1252", "if this text looks wrong, save it as UTF-8");
+        return text;
     }
 
     /// <summary>What pandas and readr call the index once a table has been through them.</summary>
@@ -118,6 +130,14 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
             Refuse(row, i, $"{Prose.Quote(cell)} is not a number", $"write '{column.Name}' as in 1500, 0.25 or 1e-3, with no unit or grouping");
         else if (!column.IsText && NumberCells.IsDoubtful(cell))
             firstDoubtful.TryAdd(cell[^4], (row, i));
+        else if (column.IsText && cell.Equals("total", StringComparison.OrdinalIgnoreCase) && !hasTotal)
+            WarnOfTotal(row, i);
+    }
+
+    private void WarnOfTotal(Row row, int i)
+    {
+        hasTotal = true;
+        faults.Warn(sheet.PlaceOf(row, i), $"row {row.Number} is read as a point", "if it sums the other rows, remove it");
     }
 
     private void Refuse(Row row, int i, string message, string hint)

@@ -52,6 +52,12 @@ public sealed class TableTests
     [InlineData("PK\u0003\u0004 cut short", "cannot be read as an xlsx workbook")]
     public void What_is_doubtful_is_refused_by_place(string table, string fault) => Assert.Contains(fault, Refusal(Encoding.UTF8.GetBytes(table)));
 
+    [Theory]
+    [InlineData("label,d\nÉtang,1", "read as Windows-1252")]
+    [InlineData("label,d\na,1\nTotal,1", "row 3 is read as a point")]
+    public void A_guess_comes_with_a_warning(string table, string warning) =>
+        Assert.Contains(warning, Assert.Single(Read(Encoding.Latin1.GetBytes(table)).Warnings).Message);
+
     [Fact]
     public void A_column_may_be_a_new_name_that_the_study_reads() =>
         Assert.Equal("life = 4", Points(Read("LIFE\n4"u8.ToArray(), "parameters: {d: 1 / life}")));
