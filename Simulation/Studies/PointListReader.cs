@@ -7,7 +7,7 @@ internal static class PointListReader
 {
     public const string Label = "label";
 
-    /// <summary>A table's headers are matched to <paramref name="names"/>. Without them, as when the model is faulty, it is not read.</summary>
+    /// <summary>A table's headers are matched to <paramref name="names"/>. With no model there are none, and it is not read.</summary>
     public static Factor? Read(YamlNode? node, Attachments attachments, IEnumerable<string>? names, Faults faults)
     {
         if (node is YamlText path && !string.IsNullOrWhiteSpace(path.Value))
@@ -15,7 +15,8 @@ internal static class PointListReader
         if (node is YamlList { Items: [_, ..] } list)
             return ReadRows(list, faults);
         if (node is not null)
-            faults.Add(node.Place, "'points' must be a list of mappings or a table's path", "write one on each line, as in - {N1: 10, N2: 50}");
+            faults.Add(node.Place, "'points' must be a list of mappings or a table's path",
+                "write one on each line, as in - {N1: 10, N2: 50}");
         return null;
     }
 
@@ -25,7 +26,8 @@ internal static class PointListReader
     private static Factor? ReadRows(YamlList list, Faults faults)
     {
         var rows = list.Items.Select(row => (row.Place, Cells: row.AsEntries("a point", "- {N1: 10, N2: 50}", faults))).ToList();
-        var names = rows.SelectMany(row => row.Cells).Select(cell => cell.Key).DistinctBy(NameOf).Where(name => NameRules.Check(name, faults)).ToList();
+        var names = rows.SelectMany(row => row.Cells).Select(cell => cell.Key).DistinctBy(NameOf)
+            .Where(name => NameRules.Check(name, faults)).ToList();
         if (names.Count == 0)
             faults.Add(list.Place, "'points' sets nothing", "give each point some values, as in - {N1: 10, N2: 50}");
         return names.Count == 0 || !faults.HasRoom ? null : new(rows.Count, [.. names.TakeWhile(_ => faults.HasRoom).Select(ReadColumn)]);

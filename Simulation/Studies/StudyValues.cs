@@ -63,7 +63,8 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
     private static Factor Pin(Factor factor, List<Formula> sets, Faults faults)
     {
         var axes = factor.Axes.Select(axis =>
-            sets.LastOrDefault(set => set.Name == axis.Name && axis.Labels is null)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
+            sets.LastOrDefault(set => set.Name == axis.Name
+                && axis.Labels is null)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
                 ? axis with { ValueAt = _ => value }
                 : axis).ToList();
         return new(axes.All(axis => sets.Any(set => set.Name == axis.Name)) ? 1 : factor.Levels, axes);

@@ -47,7 +47,8 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
     private static SourceText Decode(string path, byte[] bytes, Faults faults)
     {
         var text = SourceText.Decode(path, bytes);
-        if (!Utf8.IsValid(bytes) && !bytes.Contains((byte)0) && text.Content.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F') is >= 0 and var at)
+        if (!Utf8.IsValid(bytes) && !bytes.Contains((byte)0)
+            && text.Content.AsSpan().IndexOfAnyExceptInRange('\0', '\x7F') is >= 0 and var at)
             faults.Warn(text.At(at), "the table is not UTF-8, and is read as Windows-1252", "if this text looks wrong, save it as UTF-8");
         return text;
     }
@@ -70,14 +71,16 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
                 if (i < columns.Length && columns[i] is { } column)
                     ReadCell(row, i, column);
                 else if (row[i].Length > 0 && !(i == index && IsRowName(row[i])))
-                    Refuse(row, i, $"{Prose.Quote(row[i])} has no header", "name the column; if a comma split a cell, put the cell in quotes");
+                    Refuse(row, i, $"{Prose.Quote(row[i])} has no header",
+                        "name the column; if a comma split a cell, put the cell in quotes");
             }
         }
 
         foreach (var (mark, (row, i)) in firstDoubtful.Where(each => !numbers.IsDecimal(each.Key, sheet)))
         {
             var (cell, whole) = (row[i], row[i].Replace($"{mark}", ""));
-            Refuse(row, i, $"'{cell}' is ambiguous", $"write {whole} if '{mark}' separates thousands, or {cell}0 if it is the decimal mark");
+            Refuse(row, i, $"'{cell}' is ambiguous",
+                $"write {whole} if '{mark}' separates thousands, or {cell}0 if it is the decimal mark");
         }
 
         if (count == 0)
@@ -121,13 +124,15 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
         var value = column.IsText ? 1 : numbers.Read(cell);
         column.Add(cell, value ?? 1);
         if (sheet.Refused.TryGetValue((row.Number, i), out var kind))
-            Refuse(row, i, $"the cell holds {kind}", $"type the value again in a cell formatted as {(column.IsText ? "text" : "a number")}");
+            Refuse(row, i, $"the cell holds {kind}",
+                $"type the value again in a cell formatted as {(column.IsText ? "text" : "a number")}");
         else if (value is null && !names.Contains(column.Name))
             DropUnknown(column, i);
         else if (value is null && cell.Length == 0)
             Refuse(row, i, $"the cell for '{column.Name}' is empty", "give every row a value in every column");
         else if (value is null)
-            Refuse(row, i, $"{Prose.Quote(cell)} is not a number", $"write '{column.Name}' as in 1500, 0.25 or 1e-3, with no unit or grouping");
+            Refuse(row, i, $"{Prose.Quote(cell)} is not a number",
+                $"write '{column.Name}' as in 1500, 0.25 or 1e-3, with no unit or grouping");
         else if (!column.IsText && NumberCells.IsDoubtful(cell))
             firstDoubtful.TryAdd(cell[^4], (row, i));
         else if (column.IsText && cell.Equals("total", StringComparison.OrdinalIgnoreCase) && !hasTotal)

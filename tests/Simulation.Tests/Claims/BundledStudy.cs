@@ -7,7 +7,8 @@ internal static class BundledStudy
     public const double Errors = 4.5;
 
     public static Study Read(string name, int? replicates = null, params string[] sets) => StudyReader.Read(new(
-        name, Bundled.Studies.Bytes(name)!, new(Replicates: replicates?.ToString("D", null)) { Sets = sets }, new Dictionary<string, byte[]>()));
+        name, Bundled.Studies.Bytes(name)!, new(Replicates: replicates?.ToString("D", null)) { Sets = sets },
+            new Dictionary<string, byte[]>()));
 
     public static double Chance(this Answer answer, OutcomeKind kind, string? species = null) => answer.Of(kind, species).Probability;
 

@@ -16,7 +16,8 @@ public sealed class TableTests
 
     [Theory]
     [InlineData("d,N\n0.5,1\n1.257,2", "d = 0.5, N = 1; d = 1.257, N = 2")]
-    [InlineData("Sites, 2024;;\r\n\r\nLabel;D;n\r\nÉtang;0,5;1\r\n;;\r\n=1+1;1,257;2\r\n", "label = Étang, d = 0.5, N = 1; label = =1+1, d = 1.257, N = 2")]
+    [InlineData("Sites, 2024;;\r\n\r\nLabel;D;n\r\nÉtang;0,5;1\r\n;;\r\n=1+1;1,257;2\r\n",
+        "label = Étang, d = 0.5, N = 1; label = =1+1, d = 1.257, N = 2")]
     [InlineData("\"\",\"d\",\"label\"\n\"1\",1e-3,\"a, \"\"b\"\"\"\n", "d = 0.001, label = a, \"b\"")]
     [InlineData(",d\n0,2\n1,Inf\n", "d = 2; d = inf")]
     [InlineData("  d \t label\t\n 1.257 \t 5\" pipe\t\n", "d = 1.257, label = 5\" pipe")]
@@ -50,7 +51,8 @@ public sealed class TableTests
     [InlineData("d,N\n", "no rows")]
     [InlineData("\n", "is empty")]
     [InlineData("PK\u0003\u0004 cut short", "cannot be read as an xlsx workbook")]
-    public void What_is_doubtful_is_refused_by_place(string table, string fault) => Assert.Contains(fault, Refusal(Encoding.UTF8.GetBytes(table)));
+    public void What_is_doubtful_is_refused_by_place(string table, string fault) =>
+        Assert.Contains(fault, Refusal(Encoding.UTF8.GetBytes(table)));
 
     [Theory]
     [InlineData("label,d\nÉtang,1", "read as Windows-1252")]
@@ -72,11 +74,13 @@ public sealed class TableTests
 
     [Fact]
     public void A_workbook_is_read_below_its_title() => Assert.Equal("d = 1.257, label = 7", Points(Read(Xlsx(
-        """<row r="1"><c r="A1" s="1"><v>45000</v></c></row>""" + Names + """<row r="4"><c r="A4"><v>1.257</v></c><c r="B4"><v>7</v></c></row>"""))));
+        """<row r="1"><c r="A1" s="1"><v>45000</v></c></row>""" + Names
+            + """<row r="4"><c r="A4"><v>1.257</v></c><c r="B4"><v>7</v></c></row>"""))));
 
     [Theory]
     [InlineData("""<row r="5"><c r="A5" s="1"><v>45000</v></c></row>""", "row 5, column A: the cell holds a date")]
-    [InlineData("""<row r="3"><c r="A3"><v>1</v></c><c r="B3" t="e"><v>#DIV/0!</v></c></row>""", "row 3, column B: the cell holds an error")]
+    [InlineData("""<row r="3"><c r="A3"><v>1</v></c><c r="B3" t="e"><v>#DIV/0!</v></c></row>""",
+        "row 3, column B: the cell holds an error")]
     [InlineData("""<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>""", "too large")]
     public void A_workbook_is_refused_by_cell(string row, string fault) => Assert.Contains(fault, Refusal(Xlsx(Names + row)));
 
@@ -87,7 +91,8 @@ public sealed class TableTests
         Assert.Contains(fault, Refusal(Xlsx($"<row>{new StringBuilder().Insert(0, filling, times)}</row>")));
 
     private static Study Read(byte[] table, string more = "") =>
-        StudyReader.Read(new("study.yaml", Encoding.UTF8.GetBytes(Yaml + more), new(), new Dictionary<string, byte[]> { ["table"] = table }));
+        StudyReader.Read(new("study.yaml", Encoding.UTF8.GetBytes(Yaml + more), new(),
+            new Dictionary<string, byte[]> { ["table"] = table }));
 
     private static string Refusal(byte[] table) => Assert.Throws<InputException>(() => Read(table)).Message;
 
