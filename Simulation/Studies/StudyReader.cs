@@ -53,7 +53,7 @@ internal sealed class StudyReader
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
         var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
-        var values = StudyValues.Read(section, source.Overrides, species, faults);
+        var values = StudyValues.Read(section, source.Overrides, model, rules, attachments, faults);
         if (model is null)
             return null;
 
