@@ -44,6 +44,9 @@ internal sealed class StudyReader
         var name = section["name"].AsText("'name'", faults)?.Value.Trim() ?? Path.GetFileNameWithoutExtension(source.Path);
         var description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "";
         var model = ReadModel(section.Required("model", "two-predators"));
+        var interventions = InterventionReader.Read(section["interventions"], faults);
+        if (model is not null)
+            model = model with { Interventions = [.. model.Interventions.ExceptBy(interventions.Select(each => each.Name), each => each.Name), .. interventions] };
         var species = new SpeciesNames(model?.Species ?? [], faults);
         var rules = RulesReader.Read(section, species, faults);
         var engineFlag = Flag("--engine", source.Overrides.Engine);
@@ -53,12 +56,10 @@ internal sealed class StudyReader
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
         var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
-        var values = StudyValues.Read(section, source.Overrides, species, faults);
-        var interventions = InterventionReader.Read(section["interventions"], faults);
+        var values = StudyValues.Read(section, source.Overrides, model, rules, attachments, faults);
         if (model is null)
             return null;
 
-        model = model with { Interventions = [.. model.Interventions.Where(own => interventions.All(each => each.Name != own.Name)), .. interventions] };
         var scope = values.ApplyTo(model, faults);
         var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
         rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
