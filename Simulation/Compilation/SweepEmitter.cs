@@ -123,7 +123,7 @@ internal sealed class SweepEmitter
         else if (register >= tape.FirstStepRegister)
         {
             var (op, a, b, c) = tape.Steps[register - tape.FirstStepRegister];
-            if (op is Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft)
+            if (Tape.IsShift(op))
                 vector.Shift(op, () => Push(a), (int)tape.Constants[b - tape.InputCount]);
             else
                 vector.Apply(op, () => Push(a), () => Push(b), () => Push(c));

@@ -51,7 +51,7 @@ internal sealed class Tape(int inputCount, double[] constants, Node[] steps, int
         {
             registers.Add(op >= Op.Exp
                 ? PortableMath.Apply(op, registers[a], registers[b])
-                : graph.Add(op, registers[a], registers[b], registers[c]));
+                : graph.Add(op, registers[a], IsShift(op) ? constants[b - inputCount] : registers[b], registers[c]));
         }
 
         return Array.ConvertAll(outputs, register => registers[register]);
@@ -63,6 +63,9 @@ internal sealed class Tape(int inputCount, double[] constants, Node[] steps, int
         shape.AddRange([inputCount, constants.Length, steps.Length, outputs.Length]);
         shape.AddRange(outputs);
         foreach (var (op, a, b, c) in steps)
-            shape.AddRange([(int)op, a, b, c]);
+            shape.AddRange([(int)op, a, IsShift(op) ? (int)constants[b - inputCount] : b, c]);
     }
+
+    /// <summary>A shift's distance is part of its instruction, and not data.</summary>
+    public static bool IsShift(Op op) => op is Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft;
 }
