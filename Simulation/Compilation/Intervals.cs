@@ -57,12 +57,13 @@ internal sealed class Intervals
             case Op.Abs:
                 return (Max(AtLeast(a.Low, 0), -a.High), Max(-a.Low, a.High));
             case Op.Sqrt or Op.Log or Op.Log10:
-                return (Term.Apply(op, AtLeast(a.Low, 0)), Term.Apply(op, AtLeast(a.High, 0)));
+                // Only the low end turns NaN outside the domain, since a bound on a rate seldom needs that one.
+                return (Term.Apply(op, a.Low), Term.Apply(op, AtLeast(a.High, 0)));
             case Op.Exp or Op.Tanh or Op.Floor or Op.Ceiling or Op.Round or Op.Min or Op.Max or Op.And or Op.Or:
                 return (Term.Apply(op, a.Low, b.Low), Term.Apply(op, a.High, b.High));
             case Op.Less or Op.LessOrEqual:
-                // Put as a denial, "may hold" is true of NaN ends.
-                return (Term.Apply(op, a.High, b.Low), ~Term.Apply(op == Op.Less ? Op.LessOrEqual : Op.Less, b.High, a.Low));
+                // With a NaN end it need not hold and, put as a denial, it may.
+                return (Term.Apply(op, a.High, b.Low) & Term.Equal(a.Low, a.Low) & Term.Equal(b.High, b.High), ~Term.Apply(op == Op.Less ? Op.LessOrEqual : Op.Less, b.High, a.Low));
             case Op.Equal:
                 return (Term.Equal(a.Low, b.High) & Term.Equal(a.High, b.Low), ~(Term.Less(a.High, b.Low) | Term.Less(b.High, a.Low)));
             case Op.Select:
@@ -80,7 +81,8 @@ internal sealed class Intervals
                 var (firstTurn, lastTurn) = Corners(Op.Divide, a, b);
                 var (turns, isOneTooth) = (Term.Floor(firstTurn), Term.Equal(Term.Floor(firstTurn), Term.Floor(lastTurn)) & Term.Less(0, b.Low * b.High));
                 var tooth = Varies(second) ? Hull(a.Low - (turns * b.Low), a.Low - (turns * b.High), a.High - (turns * b.Low), a.High - (turns * b.High)) : Corners(op, a, b);
-                return (Term.Select(isOneTooth, tooth.Item1, Min(b.Low, 0)), Term.Select(isOneTooth, tooth.Item2, Max(b.High, 0)));
+                var anyTooth = Term.Select(Term.Less(0, b.Low * b.High) & Term.Less(Term.Abs(a.High - a.Low), double.PositiveInfinity), Min(b.Low, 0), double.NaN);
+                return (Term.Select(isOneTooth, tooth.Item1, anyTooth), Term.Select(isOneTooth, tooth.Item2, Max(b.High, 0)));
             default:
                 return (double.NaN, double.NaN);
         }
