@@ -6,11 +6,15 @@ namespace Orleans.Sim.Simulation.Compilation;
 /// </summary>
 internal sealed class Intervals
 {
-    private readonly Dictionary<int, (Term Low, Term High)> varying = [];
+    private const double RoughSineError = 1e-5;
 
-    /// <summary>Covers every term that is in the graph now.</summary>
-    public Intervals(Graph graph, Term input, Term low, Term high)
+    private readonly Dictionary<int, (Term Low, Term High)> varying = [];
+    private readonly bool isTight;
+
+    /// <summary>Covers every term that is in the graph now. Bounds that need not close in on a point (<paramref name="isTight"/>) cost less.</summary>
+    public Intervals(Graph graph, Term input, Term low, Term high, bool isTight = true)
     {
+        this.isTight = isTight;
         varying[input.Id] = (low, high);
         for (int id = input.Id + 1, end = graph.Count; id < end; id++)
         {
@@ -28,6 +32,14 @@ internal sealed class Intervals
     private static Term Max(Term a, Term b) => a.IsSameAs(b) ? a : Term.Apply(Op.Max, a, b);
 
     private static Term AtLeast(Term a, double least) => Term.Select(Term.Less(a, least), least, a);
+
+    /// <summary>An odd polynomial in the share of a turn, fitted over half a turn each way.</summary>
+    private static Term RoughSine(Term x, Op op)
+    {
+        var turns = Term.Fma(x, 1 / (2 * Math.PI), op == Op.Cos ? 0.25 : 0);
+        var share = turns - Term.Floor(turns + 0.5);
+        return share * PortableMath.Polynomial(share * share, [6.2831827934, -41.341419386, 81.596138756, -76.579687861, 41.203743673, -12.268859998]);
+    }
 
     private static (Term, Term) Hull(params Term[] values) => (values.Aggregate(Min), values.Aggregate(Max));
 
@@ -71,7 +83,8 @@ internal sealed class Intervals
             case Op.Sin or Op.Cos:
                 // The slope is at most 1.
                 var reach = (a.High - a.Low) * 0.5;
-                var middle = Term.Select(Term.Less(reach, 2), Term.Apply(op, a.Low + reach), 0);
+                var middle = isTight ? Term.Select(Term.Less(reach, 2), Term.Apply(op, a.Low + reach), 0) : RoughSine(a.Low + reach, op);
+                reach = isTight ? reach : Term.Fma(Term.Abs(a.High), 1e-15, reach + RoughSineError);
                 return (AtLeast(middle - reach, -1), Term.Select(Term.Less(1, middle + reach), 1, middle + reach));
             case Op.Pow:
                 var (low, high) = Corners(op, a, b);

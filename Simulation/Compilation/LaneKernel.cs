@@ -12,7 +12,7 @@ internal readonly record struct LaneSlots(int Moving, int Held, int Uniform)
 }
 
 /// <summary>One step of an engine, as machine code that advances every lane with no branch.</summary>
-internal sealed record LaneKernel(VectorWidth Width, LaneSlots Slots, double[] Constants, Sweep Sweep)
+internal sealed record LaneKernel(VectorWidth Width, LaneSlots Slots, int ScratchSlots, double[] Constants, Sweep Sweep)
 {
     private const int MostCached = 1024;
 
@@ -30,7 +30,8 @@ internal sealed record LaneKernel(VectorWidth Width, LaneSlots Slots, double[] C
         return Cache.GetOrAdd(key, _ => new(() =>
         {
             var step = build();
-            return new(width, slots, step.Constants.ToArray(), new SweepEmitter(step, slots, width).Compile());
+            var emitter = new SweepEmitter(step, slots, width);
+            return new(width, slots, emitter.ScratchSlots, step.Constants.ToArray(), emitter.Compile());
         })).Value;
     }
 }

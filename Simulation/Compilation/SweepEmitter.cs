@@ -2,7 +2,11 @@ using System.Reflection.Emit;
 
 namespace Orleans.Sim.Simulation.Compilation;
 
-/// <summary>Turns a tape into a <see cref="Sweep"/>: a loop that applies it to one bundle of lanes after another.</summary>
+/// <summary>
+/// Turns a tape into a <see cref="Sweep"/>. A step is a long chain of dependent operations, longer than a processor looks ahead,
+/// so the tape is cut into stages and each stage is a loop over the bundles: its short rounds then overlap.
+/// Values that cross from one stage to a later one wait in scratch slots.
+/// </summary>
 internal sealed class SweepEmitter
 {
     private const short Before = 1, After = 2, Held = 3, Uniforms = 4, LaneCount = 5;
@@ -16,12 +20,13 @@ internal sealed class SweepEmitter
     private readonly VectorInstructions vector;
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
+    private readonly Stages stages;
     private readonly LocalBuilder?[] locals;
     private readonly LocalBuilder lane;
 
     public SweepEmitter(Tape tape, LaneSlots slots, VectorWidth width)
     {
-        (this.tape, this.slots, this.width) = (tape, slots, (int)width);
+        (this.tape, this.slots, this.width, stages) = (tape, slots, (int)width, new(tape));
 
         // A delegate is fastest when it has a target, so the method takes an unused first argument.
         var pointer = typeof(double*);
@@ -30,120 +35,127 @@ internal sealed class SweepEmitter
         il = method.GetILGenerator();
         vector = new(il, width);
         locals = new LocalBuilder[tape.FirstStepRegister + tape.Steps.Length];
-        lane = il.DeclareLocal(typeof(int));
+        lane = il.DeclareLocal(typeof(nint));
     }
+
+    /// <summary>The held slots that the sweep needs after the caller's own.</summary>
+    public int ScratchSlots => stages.ScratchCount;
 
     public Sweep Compile()
     {
         var flags = il.DeclareLocal(typeof(ulong));
-        var loop = il.DefineLabel();
         il.Emit(OpCodes.Ldc_I8, 0L);
         il.Emit(OpCodes.Stloc, flags);
-        il.Emit(OpCodes.Ldc_I4_0);
-        il.Emit(OpCodes.Stloc, lane);
-
-        il.MarkLabel(loop);
-        EmitStep();
-        Push(tape.Outputs[^1]);
-        vector.MaskBits();
-        il.Emit(OpCodes.Ldloc, lane);
-        il.Emit(OpCodes.Shl);
-        il.Emit(OpCodes.Ldloc, flags);
-        il.Emit(OpCodes.Or);
-        il.Emit(OpCodes.Stloc, flags);
-
-        foreach (var argument in new[] { Before, After, Held })
+        for (var stage = 0; stage < stages.Count; stage++)
         {
-            PushAddress(argument, width);
-            il.Emit(OpCodes.Starg, argument);
-        }
+            var loop = il.DefineLabel();
+            il.Emit(OpCodes.Ldc_I4_0);
+            il.Emit(OpCodes.Conv_I);
+            il.Emit(OpCodes.Stloc, lane);
+            il.MarkLabel(loop);
+            EmitStage(stage);
+            if (stage == stages.Count - 1)
+                EmitFlags(stage, flags);
 
-        il.Emit(OpCodes.Ldloc, lane);
-        il.Emit(OpCodes.Ldc_I4, width);
-        il.Emit(OpCodes.Add);
-        il.Emit(OpCodes.Stloc, lane);
-        il.Emit(OpCodes.Ldloc, lane);
-        il.Emit(OpCodes.Ldarg, LaneCount);
-        il.Emit(OpCodes.Blt, loop);
+            il.Emit(OpCodes.Ldloc, lane);
+            il.Emit(OpCodes.Ldc_I4, width);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, lane);
+            il.Emit(OpCodes.Ldloc, lane);
+            il.Emit(OpCodes.Ldarg, LaneCount);
+            il.Emit(OpCodes.Blt, loop);
+        }
 
         il.Emit(OpCodes.Ldloc, flags);
         il.Emit(OpCodes.Ret);
         return method.CreateDelegate<Sweep>(new object());
     }
 
-    /// <summary>A value with one use stays inside its user's expression, where the JIT can fold masks and loads.</summary>
-    private void EmitStep()
+    private void EmitFlags(int stage, LocalBuilder flags)
     {
-        var uses = CountUses();
+        Push(tape.Outputs[^1], stage);
+        vector.MaskBits();
+        il.Emit(OpCodes.Ldloc, lane);
+        il.Emit(OpCodes.Conv_I4);
+        il.Emit(OpCodes.Shl);
+        il.Emit(OpCodes.Ldloc, flags);
+        il.Emit(OpCodes.Or);
+        il.Emit(OpCodes.Stloc, flags);
+    }
+
+    /// <summary>A value with one use stays inside its user's expression, where the JIT can fold masks and loads.</summary>
+    private void EmitStage(int stage)
+    {
+        Array.Clear(locals);
         var depth = new int[locals.Length];
-        for (var register = 0; register < locals.Length; register++)
+        foreach (var register in stages.Registers(stage))
         {
-            var isStep = register >= tape.FirstStepRegister;
-            if (isStep && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
+            if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
                 depth[register] = 1 + Math.Max(depth[a], Math.Max(depth[b], depth[c]));
-            if ((uses[register] > 1 && (isStep || register < slots.Moving)) || depth[register] > DeepestTree)
+            if (depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1))
             {
-                Push(register);
+                Push(register, stage);
                 il.Emit(OpCodes.Stloc, locals[register] = il.DeclareLocal(vector.Type));
                 depth[register] = 0;
             }
 
+            if (stages.ScratchOf(register) is { } scratch)
+                Store(Held, slots.Held + scratch, register, stage);
             for (var slot = 0; slot < slots.Moving; slot++)
             {
-                if (tape.Outputs[slot] != register)
-                    continue;
-                PushAddress(After, slot * LaneBlock.Lanes);
-                Push(register);
-                il.Emit(OpCodes.Stobj, vector.Type);
+                if (tape.Outputs[slot] == register)
+                    Store(After, slot, register, stage);
             }
         }
     }
 
-    private int[] CountUses()
+    private void Store(short argument, int slot, int register, int stage)
     {
-        var uses = new int[locals.Length];
-        foreach (var output in tape.Outputs)
-            uses[output]++;
-        foreach (var (_, a, b, c) in tape.Steps)
-        {
-            uses[a]++;
-            uses[b]++;
-            uses[c]++;
-        }
-
-        return uses;
+        PushAddress(argument, slot);
+        Push(register, stage);
+        il.Emit(OpCodes.Stobj, vector.Type);
     }
 
-    private void Push(int register)
+    private void Push(int register, int stage)
     {
         if (locals[register] is { } local)
         {
             il.Emit(OpCodes.Ldloc, local);
         }
-        else if (register >= tape.FirstStepRegister)
+        else if (register >= tape.FirstStepRegister && stages.Of(register) == stage)
         {
             var (op, a, b, c) = tape.Steps[register - tape.FirstStepRegister];
             if (Tape.IsShift(op))
-                vector.Shift(op, () => Push(a), (int)tape.Constants[b - tape.InputCount]);
+                vector.Shift(op, () => Push(a, stage), (int)tape.Constants[b - tape.InputCount]);
             else
-                vector.Apply(op, () => Push(a), () => Push(b), () => Push(c));
+                vector.Apply(op, () => Push(a, stage), () => Push(b, stage), () => Push(c, stage));
         }
         else
         {
-            if (register < slots.Moving)
-                PushAddress(Before, register * LaneBlock.Lanes);
+            if (register >= tape.FirstStepRegister)
+                PushAddress(Held, slots.Held + stages.ScratchOf(register)!.Value);
+            else if (register < slots.Moving)
+                PushAddress(Before, register);
             else if (register < slots.Moving + slots.Held)
-                PushAddress(Held, (register - slots.Moving) * LaneBlock.Lanes);
+                PushAddress(Held, register - slots.Moving);
             else
-                PushAddress(Uniforms, (register - slots.Moving - slots.Held) * width);
+                PushAddress(Uniforms, register - slots.Moving - slots.Held);
             il.Emit(OpCodes.Ldobj, vector.Type);
         }
     }
 
-    private void PushAddress(short argument, int doubles)
+    private void PushAddress(short argument, int slot)
     {
         il.Emit(OpCodes.Ldarg, argument);
-        il.Emit(OpCodes.Ldc_I4, doubles * sizeof(double));
+        if (argument != Uniforms)
+        {
+            il.Emit(OpCodes.Ldloc, lane);
+            il.Emit(OpCodes.Ldc_I4_3);
+            il.Emit(OpCodes.Shl);
+            il.Emit(OpCodes.Add);
+        }
+
+        il.Emit(OpCodes.Ldc_I4, slot * (argument == Uniforms ? width : LaneBlock.Lanes) * sizeof(double));
         il.Emit(OpCodes.Add);
     }
 }

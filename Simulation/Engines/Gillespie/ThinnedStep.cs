@@ -91,9 +91,10 @@ internal sealed class ThinnedStep : VaryingStep
         var bindings = Point.Bind(before[..BarrierSlot], anyTime);
         var total = RateTable.Record(Point, before, bindings, Strikes()).Select(rate => rate.Sum).LastOrDefault();
         List<Term> conditions = [.. Conditions(bindings), .. Point.Setup.SafeWhen is { } safe ? new[] { bindings.Evaluate(safe).IsTrue() } : []];
+        var roughly = new Intervals(graph, anyTime, before[TimeSlot], end, isTight: false);
         var over = new Intervals(graph, anyTime, before[TimeSlot], end);
         var mayTurn = conditions.Where(over.Varies).Aggregate((Term)0, (any, condition) => any | (over[condition].High & ~over[condition].Low));
-        var bound = over.Varies(total) ? over[total].High * Slack : total;
+        var bound = over.Varies(total) ? roughly[total].High * Slack : total;
 
         // A rate that has turned negative is found where the window ends, and until then must not make time run backwards.
         return (Term.Select(Term.LessOrEqual(bound, 0), 0, bound), mayTurn);

@@ -74,8 +74,10 @@ public sealed class VaryingTests
             .Distinct());
     }
 
-    [Fact]
-    public void Intervals_hold_every_value_in_their_window()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Intervals_hold_every_value_in_their_window(bool isTight)
     {
         var random = new Random(6);
         foreach (var text in Seeded.Expressions(3, "t", "t", "x", "2", "0.3", "(-1.5)").Cases(1500))
@@ -83,11 +85,11 @@ public sealed class VaryingTests
             var graph = new Graph();
             Term[] inputs = [.. Enumerable.Range(0, 4).Select(slot => graph.Input(slot))];
             var value = ExprParser.Parse(YamlText.Standalone("", text), new()).ToTerm(name => inputs[name == "t" ? 3 : 2]);
-            var (low, high) = new Intervals(graph, inputs[3], inputs[0], inputs[1])[value];
+            var (low, high) = new Intervals(graph, inputs[3], inputs[0], inputs[1], isTight)[value];
             var tape = graph.Finish(4, [low, value, high]);
             for (var i = 0; i < 20; i++)
             {
-                var (from, width) = (random.NextDouble() * 4, Math.Pow(10, 1 - (3 * random.NextDouble())));
+                var (from, width) = (random.NextDouble() * 4, Math.Pow(10, 1 - (8 * random.NextDouble())));
                 var found = tape.Evaluate([from, from + width, 3, from + (width * random.NextDouble())]);
                 var slack = 1e-12 * (1 + Math.Abs(found[1]));
                 Assert.False(found[0] > found[1] + slack || found[2] < found[1] - slack, $"{text} from {from} by {width}: {string.Join(", ", found)}");
