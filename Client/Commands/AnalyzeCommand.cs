@@ -21,6 +21,19 @@ internal static class AnalyzeCommand
                     + "since it searches every subset of them. Analyze a smaller model, or follow this one with 'run'.");
             }
 
+            if (Analyzer.TimedRate(study.Setup) is { } rate)
+            {
+                throw new InputException(
+                    $"{study.Source.Path}: {rate} reads the time 't', so 'analyze' has no fixed equilibria to find. "
+                    + "Put a parameter in the place of 't', or follow the model with 'run'.");
+            }
+
+            if (study.Setup.Model.Interventions is { Count: > 0 } interventions)
+            {
+                var names = Prose.List(interventions.Select(each => Prose.Quote(each.Name)));
+                Messages.Say($"{study.Source.Path}: warning: 'analyze' leaves out interventions ({names}). To include them, use 'run'.");
+            }
+
             return Analyze(study, new(study, parsed.GetValue(output), isQuiet: true), Options.ThreadsOr(parsed.GetValue(threads)), parsed.GetValue(quiet));
         });
     }

@@ -13,6 +13,21 @@ internal static class Analyzer
 
     private const int Digits = 13, DigitsOfDoubleRoot = 9;
 
+    /// <summary>A rate or a growth that reads the time, itself or through definitions. Such a model has no fixed equilibria.</summary>
+    public static string? TimedRate(Setup setup)
+    {
+        HashSet<string> timed = [NameRules.Time];
+        foreach (var definition in setup.Definitions.Where(each => IsTimed(each.Value)))
+            timed.Add(definition.Name);
+        var model = setup.Model;
+        return model.Events.Where(each => IsTimed(each.Rate)).Select(each => $"the rate of event {Prose.Quote(each.Name)}")
+            .Concat(model.Generations.Zip(model.Species).Where(each => IsTimed(each.First.Growth))
+                .Select(each => $"the growth of {each.Second.Name}"))
+            .FirstOrDefault();
+
+        bool IsTimed(Expr expression) => expression.Names().Any(use => timed.Contains(use.Name));
+    }
+
     /// <summary>Every point's analysis, in order. Points are taken in batches, so that memory does not grow with the sweep.</summary>
     public static IEnumerable<PointAnalysis> InOrder(Study study, int threads, CancellationToken cancellation)
     {

@@ -16,6 +16,10 @@ internal sealed class MapEngine : Engine
 
     public override bool IsDeterministic => true;
 
+    public override bool FollowsTime => true;
+
+    public override bool Supports(TriggerKind trigger) => trigger != TriggerKind.Rate;
+
     public override (string Message, string Hint)? Refusal(Point point) => PathJudge.Refusal(point);
 
     public override RangeResult Run(Point point, long from, long to, Budget budget) => Follow(point, from, null, budget.Cancellation);
@@ -25,13 +29,18 @@ internal sealed class MapEngine : Engine
 
     private static RangeResult Follow(Point point, long replicate, StepObserver? observer, CancellationToken cancellation)
     {
-        var (model, judge, isEndless) = (point.Setup.Model, new PathJudge(point), double.IsInfinity(point.Until));
-        var growths = WideTape.Record(point, bindings => model.Generations.Select(each => bindings.Evaluate(each.Growth)));
-        var leaders = Twins.Leaders(point, growths.Tape);
+        var (model, surroundings, isEndless) = (point.Setup.Model, new Surroundings(point), double.IsInfinity(point.Until));
+        var judge = new PathJudge(point, surroundings);
+        var intervener = new PathIntervener(point, surroundings, judge, replicate, observer);
+        var growths = WideTape.Record(point, surroundings, Growths);
+        var lookout = surroundings.ReadsTime ? new Lookout(point, surroundings, LiveGrowths) : null;
         var sizes = Array.ConvertAll(point.Start, size => (Wide)size);
-        var (next, earlier, time) = (new Wide[sizes.Length], sizes.ToArray(), 0L);
+        var (next, time) = (new Wide[sizes.Length], 0L);
         observer?.Invoke(0, "", point.Start);
-        for (var stops = judge.Review(0, sizes); !stops && time + 1 <= point.Until && Array.Exists(sizes, size => !size.IsZero);)
+        var stops = judge.Review(0, sizes) || intervener.Apply(0, sizes);
+        var leaders = Twins.Leaders(point, growths.Tape, sizes, surroundings.Variables);
+        var (earlier, earlierVariables, mayRepeat) = (sizes.ToArray(), surroundings.Variables.ToArray(), true);
+        while (!stops && time + 1 <= point.Until && (Array.Exists(sizes, size => !size.IsZero) || !IsLeftAlone()))
         {
             cancellation.ThrowIfCancellationRequested();
             if (time >= point.Setup.MaxEvents)
@@ -41,6 +50,7 @@ internal sealed class MapEngine : Engine
             while (judge.NextRecord < time + 1)
                 judge.Record(sizes);
 
+            mayRepeat = mayRepeat && isEndless && IsLeftAlone();
             growths.Run(sizes);
             for (var i = 0; i < sizes.Length; i++)
             {
@@ -54,15 +64,28 @@ internal sealed class MapEngine : Engine
             }
 
             (sizes, next) = (next, sizes);
-            stops = judge.Review(++time, sizes) || (isEndless && Repeats(earlier, sizes));
+            surroundings.MoveTo(++time);
+            stops = judge.Review(time, sizes);
             observer?.Invoke(time, StepName, Values());
+            stops = stops || intervener.Apply(time, sizes)
+                || (mayRepeat && Repeats(earlier, sizes) && earlierVariables.SequenceEqual(surroundings.Variables));
+            if (intervener.Applied is not null)
+                leaders = Twins.Leaders(point, growths.Tape, sizes, surroundings.Variables);
 
             // Brent's way to find a cycle of any length: compare with the state at the last power of two.
             if (long.IsPow2(time))
-                sizes.CopyTo(earlier, 0);
+                (earlier, earlierVariables, mayRepeat) = ([.. sizes], [.. surroundings.Variables], true);
         }
 
-        return judge.Finish(time, sizes);
+        return intervener.Failure is { } failure ? failure : judge.Finish(time, sizes);
+
+        IEnumerable<Term> Growths(Bindings bindings) => model.Generations.Select(each => bindings.Evaluate(each.Growth));
+
+        IEnumerable<Term> LiveGrowths(Bindings bindings) => Growths(bindings).Zip(model.Species, (growth, each) =>
+            Term.Select(Term.Equal(bindings[each.Name], 0), 0, growth));
+
+        // Whether the time no longer matters to what follows from these sizes.
+        bool IsLeftAlone() => double.IsInfinity(intervener.NextAfter(time)) && lookout?.IsSteadyFrom(time, sizes) != false;
 
         double[] Values() => Array.ConvertAll(sizes, size => size.Value);
 

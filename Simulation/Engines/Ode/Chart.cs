@@ -19,6 +19,8 @@ internal sealed class Chart(VectorField flow, int n)
     private readonly Wide[] raised = new Wide[n];
     private ulong branches;
 
+    public Surroundings Surroundings => flow.Surroundings;
+
     public Wide[] Origin { get; } = new Wide[n];
 
     /// <summary>Each species' growth per head at the origin.</summary>
@@ -56,8 +58,9 @@ internal sealed class Chart(VectorField flow, int n)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Slopes(double[] place, double[] result)
+    public void Slopes(double offset, double[] place, double[] result)
     {
+        flow.Surroundings.LookAt(offset);
         ToSizes(place, sizes);
         flow.Evaluate(sizes);
         HasSwitched |= flow.Branches != branches;

@@ -64,12 +64,12 @@ internal sealed class Extrapolation(Chart chart, int n)
             (previous[i], place[i]) = (0, h * chart.Growth[i]);
         for (var substep = 1; substep < count; substep++)
         {
-            chart.Slopes(place, slopes);
+            chart.Slopes(substep * h, place, slopes);
             for (var i = 0; i < n; i++)
                 (previous[i], place[i]) = (place[i], previous[i] + (2 * h * slopes[i]));
         }
 
-        chart.Slopes(place, slopes);
+        chart.Slopes(count * h, place, slopes);
         for (var i = 0; i < n; i++)
             place[i] = 0.5 * (previous[i] + place[i] + (h * slopes[i]));
     }
@@ -82,8 +82,9 @@ internal sealed class Extrapolation(Chart chart, int n)
         chart.Growth.CopyTo(slopes, 0);
         for (var substep = 0; substep < count; substep++)
         {
-            if (substep > 0)
-                chart.Slopes(place, slopes);
+            // The time is taken at the substep's end, as a fast species follows where its forcing has got to.
+            if (substep > 0 || chart.Surroundings.ReadsTime)
+                chart.Slopes((substep + 1) * h, place, slopes);
             system.Solve(slopes);
             for (var i = 0; i < n; i++)
                 place[i] += h * slopes[i];

@@ -11,6 +11,10 @@ internal sealed class OdeEngine : Engine
 
     public override bool IsDeterministic => true;
 
+    public override bool FollowsTime => true;
+
+    public override bool Supports(TriggerKind trigger) => trigger != TriggerKind.Rate;
+
     public override (string Message, string Hint)? Refusal(Point point) => PathJudge.Refusal(point);
 
     public override RangeResult Run(Point point, long from, long to, Budget budget) =>

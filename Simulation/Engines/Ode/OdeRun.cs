@@ -5,20 +5,22 @@ internal sealed class OdeRun
 {
     private const string StepName = "step";
 
-    /// <summary>Later times count as never.</summary>
-    private const double Never = 1e280;
-
     /// <summary>The share of the time so far that may be neglected where a species appears or vanishes, or a rate jumps.</summary>
     private const double Instant = 1e-12;
 
-    private const int MostStalledSteps = 20_000, MostEndlessSteps = 200_000;
+    private const int MostStalledSteps = 20_000, MostEndlessSteps = 200_000, MostRepeats = 1000;
 
     private readonly Point point;
     private readonly VectorField flow;
     private readonly Chart chart;
     private readonly Stepper stepper;
     private readonly PathJudge judge;
+    private readonly Surroundings surroundings;
+    private readonly Lookout? lookout;
     private readonly Wide[] sizes;
+
+    /// <summary>Until when each species counts as just risen from 0.</summary>
+    private readonly double[] newUntil;
     private double time;
 
     /// <summary>What rounding has left out of the time, so that steps far shorter than its last digit still add up.</summary>
@@ -29,7 +31,9 @@ internal sealed class OdeRun
 
     public OdeRun(Point point)
     {
-        (this.point, flow, judge) = (point, new(point), new(point));
+        (this.point, surroundings, newUntil) = (point, new(point), new double[point.Start.Length]);
+        (flow, judge) = (new(point, surroundings), new(point, surroundings));
+        lookout = surroundings.ReadsTime ? new(point, surroundings, VectorField.RatesOf(point)) : null;
         chart = new(flow, point.Start.Length);
         (stepper, sizes) = (new(chart), chart.Origin);
         for (var i = 0; i < sizes.Length; i++)
@@ -40,28 +44,34 @@ internal sealed class OdeRun
 
     public RangeResult Run(long replicate, StepObserver? observer, CancellationToken cancellation)
     {
-        var (crossings, until) = (new Crossings(point, chart, stepper, judge), Math.Min(point.Until, Never));
+        var (crossings, until) = (new Crossings(point, chart, stepper, judge), Math.Min(point.Until, Referee.Never));
         var stillness = double.IsInfinity(point.Until) ? new Stillness(sizes.Length) : null;
-        var (steps, stalled) = (0L, 0);
+        var (steps, stalled, repeats) = (0L, 0, 0);
         observer?.Invoke(0, "", point.Start);
+        var intervener = new PathIntervener(point, surroundings, judge, replicate, observer);
+        var stops = judge.Review(0, sizes) || intervener.Apply(0, sizes);
         if (judge.NextRecord == 0)
             judge.Record(sizes);
+        flow.Tie(sizes);
         Centre();
         timeScale = Math.Min(Math.Min(1, until), 1 / Math.Min(1e15, chart.Growth.Max(Math.Abs)));
-        for (var stops = judge.Review(0, sizes); !stops && time < until;)
+        while (!stops && time < until)
         {
             if (Begin() is { } bad)
                 return Reasons().BadRate(NameOf(bad), flow.Rates[bad].Value);
-            if (stillness?.IsReached(time, chart) == true)
+            var scheduled = intervener.NextAfter(time);
+            if (stillness is not null && double.IsInfinity(scheduled) && IsAtRest(stillness))
                 break;
             if (++steps > point.Setup.MaxEvents)
                 return Reasons().TooManyEvents(StepName);
             if (stillness is not null && steps > MostEndlessSteps)
                 return Reasons().Because($"the sizes still change after {MostEndlessSteps:N0} steps", "Give 'until' a time");
 
-            if (!EndDrained())
+            var before = time;
+            if (!EndDrained() && Reach(Math.Min(until, scheduled)) is { } end)
             {
-                var left = until - time - timeTail;
+                surroundings.BeginStep(time, timeTail, end);
+                var left = end - time - timeTail;
                 var h = stepper.Advance(left, Moment, cancellation);
 
                 // Steps that get nowhere count against the run, a jump as much as the search for it cost, until it moves on.
@@ -69,18 +79,28 @@ internal sealed class OdeRun
                 if (h == 0 || stalled > MostStalledSteps)
                     return Stalled(Reasons());
                 h = crossings.Keep(time, h);
-                Pass(h, h == left ? until : null);
+                Pass(h, h == left ? end : null);
             }
 
+            surroundings.MoveTo(time);
             if (Crossings.Outgrown(sizes) is var large and >= 0)
                 return Reasons().Outgrown(NameOf(flow.Driver(large, 1)), large);
             stops = judge.Review(time, sizes, stepper.EndGrowth);
+            observer?.Invoke(time, StepName, Values());
+            stops = stops || intervener.Apply(time, sizes);
+            if (!stops && intervener.Applied is { } name)
+            {
+                flow.Tie(sizes);
+                stepper.Restart();
+                if ((repeats = time - before > Moment ? 0 : repeats + 1) > MostRepeats)
+                    return Reasons().Because($"intervention '{name}' fires without end", "Have it set a value clear of its own condition");
+            }
+
             while (judge.NextRecord <= time)
                 judge.Record(sizes);
-            observer?.Invoke(time, StepName, Values());
         }
 
-        return judge.Finish(steps, sizes);
+        return intervener.Failure is { } failure ? failure : judge.Finish(steps, sizes);
 
         FailureReasons Reasons() => new(point.Setup, replicate, time, Values());
     }
@@ -88,6 +108,25 @@ internal sealed class OdeRun
     private double[] Values() => Array.ConvertAll(sizes, size => size.Value);
 
     private string NameOf(int e) => point.Setup.Model.Events[e].Name;
+
+    private bool IsAtRest(Stillness stillness) =>
+        (stillness.IsReached(time, chart) || (lookout is not null && Array.TrueForAll(sizes, size => size.IsZero)))
+        && lookout?.IsSteadyFrom(time, sizes) != false;
+
+    /// <summary>The time that the next step may not pass; or null, having moved over a jump in time that comes at once.</summary>
+    private double? Reach(double barrier)
+    {
+        if (lookout is null)
+            return barrier;
+        for (var i = 0; i < sizes.Length; i++)
+            stepper.Noise[i] = time < newUntil[i] && chart.Growth[i] > 0 ? (1e-15 / sizes[i]).Value : 0;
+        var wanted = Math.Min(barrier, time + Math.Max(stepper.Longest, Moment));
+        if (lookout.Reach(time, wanted, Moment, sizes) is var end && end > time)
+            return end;
+        (time, timeTail) = (Math.BitIncrement(time), 0);
+        stepper.Restart();
+        return null;
+    }
 
     private void Centre()
     {
@@ -113,7 +152,7 @@ internal sealed class OdeRun
                 var seed = flow.Slopes[i] * (0.01 * Moment);
                 var isSwamped = (stepper.HasCrossedJump || chart.Growth[i] > VectorField.Sudden) && seed > 2 * sizes[i] && seed < 1;
                 if (isSwamped || (sizes[i].IsZero && seed.Digits > 0))
-                    (sizes[i], stepper.Blur[i], hasSeeded) = (seed, 0.1 * Moment, true);
+                    (sizes[i], stepper.Blur[i], newUntil[i], hasSeeded) = (seed, 0.1 * Moment, time + (0.01 * timeScale), true);
             }
 
             if (!hasSeeded)
@@ -159,13 +198,14 @@ internal sealed class OdeRun
             stepper.LookAt(h);
         }
 
-        (time, timeTail) = (end, whole - (end - time));
+        (time, timeTail) = (end, exactEnd is null ? whole - (end - time) : 0);
         stepper.End.CopyTo(sizes, 0);
     }
 
     private Failure Stalled(FailureReasons reasons)
     {
         // The trouble lies just ahead, perhaps where a rate has no value.
+        surroundings.MoveTo(time + Moment);
         flow.Evaluate([.. sizes.Select((size, i) => size * (1 + (1e-9 * Math.Sign(chart.Growth[i]))))]);
         for (var e = 0; e < flow.Rates.Length; e++)
         {

@@ -15,23 +15,23 @@ internal sealed class PathJudge
     private readonly double[] path;
     private readonly double[] falls;
     private readonly bool[] wasAbove;
-    private readonly WideTape? safeWhen;
+    private readonly WideTape? conditions;
     private int recorded;
-    private ulong safeBranches;
+    private ulong branches;
 
-    public PathJudge(Point point)
+    public PathJudge(Point point, Surroundings surroundings)
     {
         (this.point, watch, times, Level) = (point, point.Setup.Watch, point.RecordedTimes(), point.ExtinctAt ?? Faint);
         path = new double[times.Length * point.Start.Length];
         wasAbove = [.. watch.Select(species => IsAbove(point.Start[species]))];
         falls = [.. watch.Select((species, w) => !Cuts && !wasAbove[w] && point.Start[species] > 0 ? 0 : double.PositiveInfinity)];
-        if (point.Setup.SafeWhen is { } condition)
-            safeWhen = WideTape.Record(point, bindings => [Term.Indicator(bindings.Evaluate(condition).IsTrue())]);
+        if (point.Setup.SafeWhen is not null || point.Setup.Model.Interventions.Any(each => each.Kind == TriggerKind.When))
+            conditions = WideTape.Record(point, surroundings, bindings => Conditions(point.Setup, bindings));
     }
 
     public Wide Level { get; }
 
-    public bool HasCondition => safeWhen is not null;
+    public bool HasCondition => conditions is not null;
 
     public double NextRecord => recorded < times.Length ? times[recorded] : double.PositiveInfinity;
 
@@ -41,6 +41,13 @@ internal sealed class PathJudge
         ? ($"the engine {point.Setup.Engine.Name} judges extinction at the end of the run, and 'until' is inf",
             "give 'until' a time, or set a threshold such as 'extinction: {at: 1}'")
         : null;
+
+    /// <summary>1 or 0 for whether the run is safe, and then for each intervention's condition.</summary>
+    public static IEnumerable<Term> Conditions(Setup setup, Bindings bindings) => setup.Model.Interventions
+        .Where(each => each.Kind == TriggerKind.When)
+        .Select(each => each.Trigger[0])
+        .Prepend(setup.SafeWhen)
+        .Select(condition => condition is null ? 0 : Term.Indicator(bindings.Evaluate(condition).IsTrue()));
 
     public void Record(Wide[] sizes)
     {
@@ -58,8 +65,8 @@ internal sealed class PathJudge
                 return true;
         }
 
-        safeWhen?.Run(sizes);
-        return safeWhen is not null && safeWhen.Branches != safeBranches;
+        conditions?.Run(sizes);
+        return conditions is not null && conditions.Branches != branches;
     }
 
     /// <summary>Judges a new state, and cuts off what fell. True if the run stops here.</summary>
@@ -84,9 +91,9 @@ internal sealed class PathJudge
             extinct += Cuts && double.IsFinite(falls[w]) ? 1 : 0;
         }
 
-        safeWhen?.Run(sizes);
-        safeBranches = safeWhen?.Branches ?? 0;
-        return safeWhen?[0].IsZero == false
+        conditions?.Run(sizes);
+        branches = conditions?.Branches ?? 0;
+        return conditions?[0].IsZero == false
             || (extinct > 0 && point.Setup.Stop switch { StopRule.First => true, StopRule.All => extinct == watch.Length, _ => false });
     }
 

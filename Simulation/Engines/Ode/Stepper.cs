@@ -19,10 +19,17 @@ internal sealed class Stepper
     {
         (this.chart, n) = (chart, chart.Origin.Length);
         (rule, endSlopes, Blur, End, EndGrowth) = (new(chart, n), new double[n], new double[n], new Wide[n], new double[n]);
+        Noise = new double[n];
     }
 
     /// <summary>How uncertain the time is at which each species rose from 0 or met a jump. No step need be more accurate.</summary>
     public double[] Blur { get; }
+
+    /// <summary>How much of each species' growth per head may be rounding, as when an inflow of 1 - cos(t) starts.</summary>
+    public double[] Noise { get; }
+
+    /// <summary>The next step will be no longer.</summary>
+    public double Longest => double.IsFinite(proposed) ? proposed : 1;
 
     /// <summary>The sizes at the time last looked at.</summary>
     public Wide[] End { get; }
@@ -31,6 +38,9 @@ internal sealed class Stepper
     public double[] EndGrowth { get; }
 
     public bool HasCrossedJump => method == Method.Straight;
+
+    /// <summary>Forgets the length of the last step, which says nothing once the state or the rates have jumped.</summary>
+    public void Restart() => proposed = double.PositiveInfinity;
 
     /// <summary>Takes a step from the chart's origin and gives its length, or 0 if none is short enough.</summary>
     /// <param name="most">The longest step allowed.</param>
@@ -58,7 +68,9 @@ internal sealed class Stepper
             var error = Error(h);
             if (chart.HasJumped || (chart.HasSwitched && !IsHarmless(h)))
             {
-                if (h * fastest <= 1e-10 || (h <= instant && (h * fastest <= 0.1 || h <= 1e-3 * instant)))
+                // Rates that read the time can be still at a step's start and not within it.
+                var isStill = h * fastest <= 1e-10 && !chart.Surroundings.ReadsTime;
+                if (isStill || (h <= instant && (h * fastest <= 0.1 || h <= 1e-3 * instant)))
                 {
                     (method, proposed) = (Method.Straight, 4 * h);
                     Array.Fill(Blur, 0.1 * instant);
@@ -88,7 +100,7 @@ internal sealed class Stepper
     {
         rule.Step(method, offset);
         chart.ToSizes(rule.End, End);
-        chart.Slopes(rule.End, endSlopes);
+        chart.Slopes(offset, rule.End, endSlopes);
         for (var i = 0; i < n; i++)
             EndGrowth[i] = chart.IsLinear(i) ? endSlopes[i] / (1 + rule.End[i]) : endSlopes[i];
     }
@@ -96,12 +108,13 @@ internal sealed class Stepper
     /// <summary>The greatest error as a share of what is allowed.</summary>
     private double Error(double h)
     {
-        double worst = 0;
+        // Rates can be no more exact than the time that they read.
+        var (worst, tick) = (0.0, chart.Surroundings.ReadsTime ? 1e-15 * chart.Surroundings.Time : 0);
         for (var i = 0; i < n; i++)
         {
             var change = rule.End[i];
             var allowed = (Tolerance * (chart.IsLinear(i) ? Math.Min(1, 1 + change) : 1))
-                + (Math.Abs(change) * Math.Min(1e-3, 1e-12 + (Blur[i] / h)));
+                + (Math.Abs(change) * Math.Min(1e-3, 1e-12 + ((Blur[i] + tick) / h))) + Math.Min(1e-3, h * Noise[i]);
             if (!double.IsFinite(End[i].Digits + change + endSlopes[i] + rule.Rougher[i]))
                 return double.MaxValue;
             worst = Math.Max(worst, Math.Abs(change - rule.Rougher[i]) / allowed);

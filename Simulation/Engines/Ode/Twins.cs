@@ -1,7 +1,7 @@
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>
-/// Finds species that start equal and obey the same equation. Rounding would part them, and an unstable balance would then pick
+/// Finds species that are equal and obey the same equation. Rounding would part them, and an unstable balance would then pick
 /// a winner. The equations are compared modulo a prime, where the order of a sum or a product makes no difference.
 /// </summary>
 internal static class Twins
@@ -9,12 +9,12 @@ internal static class Twins
     private const ulong Prime = (1UL << 61) - 1;
 
     /// <summary>For each species, the first that is its equal. The tape gives each event's rate, or each species' growth.</summary>
-    public static int[] Leaders(Point point, Tape tape)
+    public static int[] Leaders(Point point, Tape tape, Wide[] sizes, double[] variables)
     {
-        var leaders = Group(point.Start.Select((size, i) => (size, point.ExtinctAt is not null && point.Setup.Watch.Contains(i))));
+        var leaders = Group(sizes.Select((size, i) => (size, point.ExtinctAt is not null && point.Setup.Watch.Contains(i))));
         while (leaders.Distinct().Count() < leaders.Length)
         {
-            var finer = Group(leaders.Zip(Equations(point.Setup.Model, tape, leaders)));
+            var finer = Group(leaders.Zip(Equations(point.Setup.Model, tape, leaders, variables)));
             if (finer.SequenceEqual(leaders))
                 break;
             leaders = finer;
@@ -30,11 +30,12 @@ internal static class Twins
         return [.. keys.Select((key, i) => first.TryAdd(key, i) ? i : first[key])];
     }
 
-    private static ulong[] Equations(Model model, Tape tape, int[] leaders)
+    private static ulong[] Equations(Model model, Tape tape, int[] leaders, double[] variables)
     {
         List<ulong> values = [.. leaders.Select(leader => Hash(Op.Input, (ulong)leader))];
+        values.AddRange([.. variables.Select(Constant), Hash(Op.Input, (ulong)leaders.Length)]);
         foreach (var constant in tape.Constants)
-            values.Add(Hash(Op.Constant, double.IsNaN(constant) ? 1 : BitConverter.DoubleToUInt64Bits(constant)));
+            values.Add(Constant(constant));
         foreach (var (op, a, b, c) in tape.Steps)
         {
             values.Add(op switch
@@ -61,6 +62,8 @@ internal static class Twins
 
         return sums;
     }
+
+    private static ulong Constant(double value) => Hash(Op.Constant, double.IsNaN(value) ? 1 : BitConverter.DoubleToUInt64Bits(value));
 
     private static ulong Times(ulong a, ulong b) => (ulong)((UInt128)a * b % Prime);
 

@@ -8,6 +8,7 @@ internal sealed class VectorField
     /// <summary>A species that changes faster than this, for its size, is as good as absent: it must be started or ended.</summary>
     public const double Sudden = 1e100;
 
+    private readonly Point point;
     private readonly WideTape tape;
     private readonly Wide[] rates;
     private readonly int[][] needs;
@@ -18,20 +19,21 @@ internal sealed class VectorField
     /// <summary>For each species, the share of their rates at which the events that need it run.</summary>
     private readonly Wide[] supply;
 
-    public VectorField(Point point)
+    public VectorField(Point point, Surroundings surroundings)
     {
         var events = point.Setup.Model.Events;
-        tape = WideTape.Record(point, bindings => events.Select(each => bindings.Evaluate(each.Rate)));
+        (this.point, Surroundings, tape) = (point, surroundings, WideTape.Record(point, surroundings, RatesOf(point)));
         (rates, supply, Slopes) = (new Wide[events.Count], new Wide[point.Start.Length], new Wide[point.Start.Length]);
         needs = [.. events.Select(each => each.Needs.Select(need => need.Species).ToArray())];
         var changes = events.SelectMany((each, e) => each.Changes.Select(change => (change.Species, Term: (e, (double)change.Count))))
             .ToLookup(each => each.Species, each => each.Term);
         terms = [.. Enumerable.Range(0, point.Start.Length).Select(species => changes[species].ToArray())];
-        Leaders = Twins.Leaders(point, tape.Tape);
     }
 
-    /// <summary>For each species, the first that must stay equal to it.</summary>
-    public int[] Leaders { get; }
+    public Surroundings Surroundings { get; }
+
+    /// <summary>For each species, the first that must stay equal to it, after <see cref="Tie"/>.</summary>
+    public int[] Leaders { get; private set; } = [];
 
     /// <summary>Each species' change in a unit of time, at the sizes last given.</summary>
     public Wide[] Slopes { get; }
@@ -39,6 +41,12 @@ internal sealed class VectorField
     public ulong Branches { get; private set; }
 
     public ReadOnlySpan<Wide> Rates => rates;
+
+    public static Func<Bindings, IEnumerable<Term>> RatesOf(Point point) =>
+        bindings => point.Setup.Model.Events.Select(each => bindings.Evaluate(each.Rate));
+
+    /// <summary>Finds the twins, at the start and after each intervention.</summary>
+    public void Tie(Wide[] sizes) => Leaders = Twins.Leaders(point, tape.Tape, sizes, Surroundings.Variables);
 
     /// <summary>The event that does most to move a species in the direction of <paramref name="sign"/>.</summary>
     public int Driver(int species, int sign) =>

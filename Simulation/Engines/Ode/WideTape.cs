@@ -3,9 +3,13 @@ using System.Runtime.CompilerServices;
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Runs a tape over the species in <see cref="Wide"/> numbers, and notes which way its conditions went.</summary>
-internal sealed class WideTape(Tape tape)
+internal sealed class WideTape(Tape tape, Surroundings surroundings)
 {
+    /// <summary>Below this an exponential of the time alone is 0, or an empty habitat would follow a pulse's tail from afar.</summary>
+    public const double LeastTimedExponent = -700;
+
     private readonly Wide[] registers = Array.ConvertAll(tape.NewRegisters(), value => (Wide)value);
+    private readonly bool[]? isTimed = surroundings.ReadsTime ? Timed(tape, surroundings) : null;
 
     public Tape Tape => tape;
 
@@ -14,11 +18,13 @@ internal sealed class WideTape(Tape tape)
 
     public Wide this[int output] => registers[tape.Outputs[output]];
 
-    public static WideTape Record(Point point, Func<Bindings, IEnumerable<Term>> outputs)
+    public static WideTape Record(Point point, Surroundings surroundings, Func<Bindings, IEnumerable<Term>> outputs)
     {
         var graph = new Graph();
-        var bindings = point.Bind([.. Enumerable.Range(0, point.Start.Length).Select(slot => graph.Input(slot, Referee.Sizes))]);
-        return new(graph.Finish(point.Start.Length, outputs(bindings)));
+        var count = point.Setup.StateCount;
+        var state = Enumerable.Range(0, count)
+            .Select(slot => graph.Input(slot, slot < point.Start.Length ? Referee.Sizes : Bounds.Unknown));
+        return new(graph.Finish(count + 1, outputs(point.Bind([.. state], graph.Input(count)))), surroundings);
     }
 
     public static ulong Mix(ulong hash, ulong value) => (hash ^ (hash >> 29) ^ value) * 0x9E3779B97F4A7C15 + 1;
@@ -29,6 +35,10 @@ internal sealed class WideTape(Tape tape)
         var (all, next) = (registers, tape.FirstStepRegister);
         for (var i = 0; i < sizes.Length; i++)
             all[i] = sizes[i];
+        for (var i = 0; i < surroundings.Variables.Length; i++)
+            all[sizes.Length + i] = surroundings.Variables[i];
+        if (isTimed is not null)
+            all[tape.InputCount - 1] = surroundings.Time;
         Branches = 0;
         foreach (var (op, a, b, c) in tape.Steps)
         {
@@ -38,9 +48,20 @@ internal sealed class WideTape(Tape tape)
                 Op.Add => all[a] + all[b],
                 Op.Divide => all[a] / all[b],
                 Op.Subtract => all[a].Digits == 1 || all[b].Digits == 1 ? NearOne(a, b) : all[a] - all[b],
+                Op.Exp when isTimed?[a] == true && all[a].Value < LeastTimedExponent => default,
                 _ => Apply(op, all[a], all[b], all[c]),
             };
         }
+    }
+
+    /// <summary>Whether each register reads no species.</summary>
+    private static bool[] Timed(Tape tape, Surroundings surroundings)
+    {
+        var speciesCount = tape.InputCount - 1 - surroundings.Variables.Length;
+        List<bool> timed = [.. Enumerable.Range(0, tape.FirstStepRegister).Select(register => register >= speciesCount)];
+        foreach (var (_, a, b, c) in tape.Steps)
+            timed.Add(timed[a] && timed[b] && timed[c]);
+        return [.. timed];
     }
 
     /// <summary>A difference. In 1 - exp(-a N), a common response, a rare N would otherwise be rounded away.</summary>

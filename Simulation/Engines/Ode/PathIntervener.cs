@@ -1,0 +1,83 @@
+using Orleans.Sim.Simulation.Engines.Varying;
+
+namespace Orleans.Sim.Simulation.Engines.Ode;
+
+/// <summary>
+/// Carries out interventions on a deterministic path. An <see cref="Intervener"/> orders and checks them;
+/// the new sizes are worked out again in <see cref="Wide"/> numbers, so that a rare species is not lost.
+/// </summary>
+internal sealed class PathIntervener
+{
+    private readonly Surroundings surroundings;
+    private readonly PathJudge judge;
+    private readonly Intervener? intervener;
+    private readonly Dictionary<string, (int[] Slots, WideTape Values)> sets = [];
+    private readonly double[] state;
+    private readonly long replicate;
+    private readonly StepObserver? observer;
+    private readonly Intervener.Witness witness;
+    private Wide[] sizes = [];
+    private double lastTime = -1;
+
+    public PathIntervener(Point point, Surroundings surroundings, PathJudge judge, long replicate, StepObserver? observer)
+    {
+        (this.surroundings, this.judge, this.replicate, this.observer) = (surroundings, judge, replicate, observer);
+        (state, witness) = (point.StartState(), Witness);
+        intervener = point.Setup.Model.Interventions.Count > 0 ? new(point) : null;
+        intervener?.Note(state, 0, isStart: true);
+        var names = point.Setup.StateNames.ToList();
+        foreach (var each in point.Setup.Model.Interventions)
+        {
+            var values = WideTape.Record(point, surroundings, bindings => each.Sets.Select(set => bindings.Evaluate(Mean(set.Value))));
+            sets[each.Name] = ([.. each.Sets.Select(set => names.IndexOf(set.Name))], values);
+        }
+    }
+
+    public Failure? Failure { get; private set; }
+
+    /// <summary>The last intervention of the last <see cref="Apply"/>, if it had any.</summary>
+    public string? Applied { get; private set; }
+
+    public double NextAfter(double time) => intervener?.NextAfter(time) ?? double.PositiveInfinity;
+
+    /// <summary>Changes the sizes and the variables by what is due now. True if the run stops here, or has failed.</summary>
+    public bool Apply(double time, Wide[] current)
+    {
+        Applied = null;
+        if (intervener is null || time >= Referee.Never)
+            return false;
+        surroundings.WriteState(sizes = current, state);
+        RandomStream unused = default;
+        (var hasEnded, Failure) = intervener.Apply(replicate, state, time, time > lastTime, null, ref unused, witness);
+        lastTime = time;
+        return hasEnded;
+    }
+
+    /// <summary>The expression with each draw replaced by its mean.</summary>
+    private static Expr Mean(Expr expression) => expression is not CallExpr call ? expression : call with
+    {
+        Arguments = [.. call.Arguments.Select(Mean)],
+        Function = !RandomDraws.IsDraw(call.Function) ? call.Function : call.Function with
+        {
+            Apply = x => call.Function.Name switch { "binomial" => x[0] * x[1], "uniform" => (x[0] + x[1]) / 2, _ => x[0] },
+        },
+    };
+
+    private bool Witness(string name, double time, LaneView before, LaneView after)
+    {
+        var (slots, values) = sets[Applied = name];
+        values.Run(sizes);
+        foreach (var (i, slot) in slots.Index())
+        {
+            if (slot >= sizes.Length)
+                surroundings.Variables[slot - sizes.Length] = after[slot];
+            else
+                sizes[slot] = !double.IsFinite(values[i].Value) ? after[slot] : values[i].Digits > 0 ? values[i] : 0;
+        }
+
+        var stops = judge.Review(time, sizes);
+        surroundings.WriteState(sizes, state);
+        observer?.Invoke(time, name, Array.ConvertAll(sizes, size => size.Value));
+        return stops;
+    }
+}
