@@ -14,8 +14,8 @@ model:
       every: 5
       set: {N: "if(N < 20, N + released, N)"}
 sweep:
-  droughts: [0, 0.05, 0.1]
-  released: [0, 5, 10]
+  droughts: [0.05, 0.1]
+  released: [0, 5]
 until: 50
 replicates: 10000
 record: {every: 1}

@@ -6,15 +6,19 @@ namespace Orleans.Sim.Simulation.Engines.Ode;
 /// </summary>
 internal sealed class Lookout
 {
-    private const int MostWindows = 4000;
+    private const int MostWindows = 4000, MostCreeps = 32;
 
     private readonly Surroundings surroundings;
     private readonly Tape tape;
     private readonly double[] registers;
     private readonly int stateCount;
 
-    /// <summary>The operations on the time that can hide something. The tape bounds each one's operands and result, then the values.</summary>
+    /// <summary>What might hide a pulse. The tape bounds each one's operands and result, then the rates and conditions.</summary>
     private readonly List<Op> watched = [];
+    private readonly bool[] isExcused;
+
+    /// <summary>How many looks in a row have got nowhere.</summary>
+    private int creeps;
 
     public Lookout(Point point, Surroundings surroundings, Func<Bindings, IEnumerable<Term>> rates)
     {
@@ -40,7 +44,7 @@ internal sealed class Lookout
 
         bounded.AddRange(values.Where(over.Varies));
         tape = graph.Finish(inputs.Length, bounded.SelectMany(term => new[] { over[term].Low, over[term].High }));
-        registers = tape.NewRegisters();
+        (registers, isExcused) = (tape.NewRegisters(), new bool[watched.Count]);
     }
 
     /// <summary>Whether, at these sizes, no rate or condition will ever change again.</summary>
@@ -55,22 +59,36 @@ internal sealed class Lookout
     public double Reach(double time, double end, double instant, Wide[] sizes)
     {
         surroundings.WriteState(sizes, registers);
-        while (end - time > instant && !Holds(IsGentle, time, end))
+        Array.Clear(isExcused);
+        while (end - time > instant && Objector(IsGentle, time, end) >= 0)
             end = time + ((end - time) / 2);
 
         // Wide windows overstate their ranges, so the way to a jump is covered with several.
-        var width = end - time;
-        for (var windows = 0; time < end && windows < MostWindows; windows++)
+        var (start, width) = (time, end - time);
+        for (var windows = 0; time < end; windows++)
         {
             var next = Math.Clamp(time + width, Math.BitIncrement(time), end);
-            if (Holds(IsUnbroken, time, next))
+            if (Objector(IsUnbroken, time, next) is not (var objector and >= 0))
+            {
                 (time, width) = (next, 2 * width);
+            }
+            else if (windows > MostWindows || (creeps > MostCreeps && next == Math.BitIncrement(time)))
+            {
+                // It grazes its threshold, as sin(t) does 1, and bounds cannot tell. For a short way the step's own samples must.
+                end = Math.Min(end, Math.Max(next, time + Math.Sqrt((next - time) * next)));
+                (isExcused[objector], width, windows) = (true, end - time, 0);
+            }
             else if (next == Math.BitIncrement(time))
+            {
                 break;
+            }
             else
+            {
                 width /= 4;
+            }
         }
 
+        creeps = time - start < instant ? creeps + 1 : 0;
         return time;
     }
 
@@ -103,16 +121,17 @@ internal sealed class Lookout
     private static bool IsSteep(Extent exponent) =>
         exponent.Least < -WideTape.LeastTimedExponent && exponent.Width > 4 + (exponent.Least / 2);
 
-    private bool Holds(Func<Op, Extent, Extent, Extent, bool> test, double from, double to)
+    /// <summary>The first operation that fails the test over this window, or -1.</summary>
+    private int Objector(Func<Op, Extent, Extent, Extent, bool> test, double from, double to)
     {
         Survey(from, to);
         for (var i = 0; i < watched.Count; i++)
         {
-            if (!test(watched[i], Bound(3 * i), Bound((3 * i) + 1), Bound((3 * i) + 2)))
-                return false;
+            if (!isExcused[i] && !test(watched[i], Bound(3 * i), Bound((3 * i) + 1), Bound((3 * i) + 2)))
+                return i;
         }
 
-        return true;
+        return -1;
     }
 
     private void Survey(double from, double to)

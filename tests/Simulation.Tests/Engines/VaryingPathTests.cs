@@ -15,6 +15,9 @@ public sealed class VaryingPathTests
     [InlineData("max(0, 1000 - 1e6 * abs(t - 40))", 100, 1)]
     [InlineData("if(mod(t, 1) < 0.001, 100, 0)", 9.5, 1)]
     [InlineData("if(sin(t) > 0.5, 1, 0)", 12, 4.1887902048)]
+    [InlineData("if(sin(t) >= 1, 0.2, 0.1)", 10, 1)]
+    [InlineData("if(sin(t) > 0.999999, 100, 0)", 3, 0.2828427360)]
+    [InlineData("abs(1 - t * (2 - t))", 2, 0.6666666667)]
     [InlineData("1 - cos(t)", 3, 2.8588799919)]
     [InlineData("sqrt(1 - t)", 1, 0.6666666667)]
     [InlineData("0.5^t * abs(floor(t) - 1)", 2, 0.7213475204)]
@@ -82,7 +85,8 @@ public sealed class VaryingPathTests
     [InlineData("{when: N < 0.5, set: {N: 0.5}}", "'x' fires without end")]
     [InlineData("{at: 1, set: {N: 'binomial(N, 2)'}}", "not a number")]
     public void A_fault_fails_the_point_by_name(string intervention, string reason) =>
-        Assert.Contains(reason, Ode("N: 1", "N -> 0 @ N", $"until: 2\ninterventions: {{x: {intervention}}}").Point.Run(0, 1).Failure.Reason);
+        Assert.Contains(
+            reason, Ode("N: 1", "N -> 0 @ N", $"until: 2\ninterventions: {{x: {intervention}}}").Point.Run(0, 1).Failure.Reason);
 
     [Theory]
     [InlineData("t + 1", "until: 4", 24)]
@@ -91,7 +95,8 @@ public sealed class VaryingPathTests
     [InlineData("'if(t == 99, 3, 1)'", "until: inf, extinction: {at: 0.5}", 3)]
     [InlineData("1", "until: inf, extinction: {at: 0.5}, interventions: {a: {at: 70, set: {N: poisson(4)}}}", 4)]
     public void A_map_reads_the_time_at_the_start_of_each_generation(string growth, string rest, double size) => Assert.Equal(size, Final(
-        TestStudies.Read($"{{model: {{species: {{N: 1}}, generations: {{N: {{growth: {growth}, birth: 1}}}}}}, engine: map, {rest}}}").At(0)));
+        TestStudies.Read($"{{model: {{species: {{N: 1}}, generations: {{N: {{growth: {growth}, birth: 1}}}}}}, engine: map, {rest}}}")
+            .At(0)));
 
     [Theory]
     [InlineData("season * N", "the rate of event 'e0'")]
