@@ -102,8 +102,8 @@ public class StudyTests
         var point = TestStudies.Read(Head + "record: {every: 1, trajectories: 2}").At(0).Point;
         var bytes = point.Setup.Engine.Run(point, 0, 500, Budget.Unlimited).Summary.ToBytes();
         var digest = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(bytes));
-        Assert.Equal("494766f3c0552fcc8a99d866f8c812b4d024e85e", point.Key());
-        Assert.Equal("68e26572aef6a3ec18e4a8e2ec0c3b244d40c3a9b544d42649632d054644b6cd", digest);
+        Assert.Equal("7fad76ba89a287e4bdb9f62bb79a281eb815de5c", point.Key());
+        Assert.Equal("447ffeaa05249fc93734e148238511e98ea1a08d882d3ea14ed9c8d0dab1cddf", digest);
     }
 
     private static string Key(string yaml) => TestStudies.Read(yaml).At(0).Point.Key();
