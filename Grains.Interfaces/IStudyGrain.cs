@@ -79,7 +79,8 @@ internal sealed record StudyStatus
 [GenerateSerializer, Immutable, Alias("effort")]
 internal readonly record struct Effort([property: Id(0)] long Replicates, [property: Id(1)] long Events)
 {
-    public static Effort operator +(Effort a, Effort b) => new(a.Replicates + b.Replicates, a.Events + b.Events);
+    public static Effort operator +(Effort a, Effort b) =>
+        new(a.Replicates + b.Replicates, long.CreateSaturating((Int128)a.Events + b.Events));
 
     public static Effort operator -(Effort a, Effort b) => new(a.Replicates - b.Replicates, a.Events - b.Events);
 }

@@ -12,7 +12,7 @@ internal sealed class ResultsFolder : IDisposable
     private static readonly string[] OwnFiles =
     [
         "points.csv", "outcomes.csv", "series.csv", "trajectories.csv", "extinction_times.csv", "correlogram.csv", "spectrum.csv",
-        "thresholds.csv", "threshold_fit.csv", "equilibria.csv", "invasion.csv", "study.json",
+        "thresholds.csv", "threshold_fit.csv", "equilibria.csv", "invasion.csv", "influence.csv", "study.json",
     ];
 
     private readonly string staging;

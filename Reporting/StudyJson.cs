@@ -24,6 +24,7 @@ internal static class StudyJson
             ["name"] = study.Name,
             ["id"] = study.Id,
             ["seed"] = study.Setup.Seed,
+            ["approximate"] = study.Setup.Caveat is not null,
             ["points"] = study.Design.Count,
             ["points_failed"] = facts.PointsFailed,
             ["replicates_computed"] = facts.ReplicatesComputed,
@@ -63,7 +64,9 @@ internal static class StudyJson
             ["parameters"] = Declared(NameKind.Parameter),
             ["initial"] = Declared(NameKind.Species),
             ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
+            ["sample"] = Sample(study.Design),
             ["engine"] = setup.Engine.Name,
+            ["leap_error"] = setup.LeapError,
             ["until"] = study.DecidedShare is { } share ? new JsonObject { ["decided"] = share } : Value(study.Resolver.Until),
             ["replicates"] = study.HalfWidth is { } halfWidth ? new JsonObject { ["precision"] = halfWidth, ["max"] = study.Replicates } : study.Replicates,
             ["max_events"] = setup.MaxEvents,
@@ -92,6 +95,18 @@ internal static class StudyJson
         JsonObject Declared(NameKind kind) =>
             Mapping(scope.All.Where(each => each.Kind == kind && each.Value is not null).Select(each => (each.Name, Value(each.Value))));
     }
+
+    private static JsonObject? Sample(Design design) => design.Axes is not [.., { Sampled: { } last }] ? null : new()
+    {
+        ["design"] = last.Design,
+        ["count"] = design.Factors[^1].Levels,
+        ["ranges"] = Mapping(design.Factors[^1].Axes.Select(axis => (axis.Name, (JsonNode?)new JsonObject
+        {
+            ["from"] = axis.Sampled!.From,
+            ["to"] = axis.Sampled.To,
+            ["scale"] = axis.IsLogarithmic ? "log" : "linear",
+        }))),
+    };
 
     private static JsonNode? Values(Axis axis, long levels) => levels <= LongestListed
         ? new JsonArray([.. Enumerable.Range(0, (int)levels).Select(level => axis.Labels?[level] ?? Number(axis.ValueAt(level)))])

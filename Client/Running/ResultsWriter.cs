@@ -1,5 +1,6 @@
 using Orleans.Sim.Reporting;
 using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation.Sampling;
 using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Client.Running;
@@ -28,6 +29,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
     {
         var overview = new Overview(study);
         var survey = study.Threshold is { } threshold ? new ThresholdSurvey(study, threshold) : null;
+        var influences = InfluenceSurvey.For(study);
         try
         {
             using var results = new ResultsFolder(Location);
@@ -37,6 +39,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
                 tables.Write(result.Index, result.Point, result);
                 overview.Add(result);
                 survey?.Add(result.Answer);
+                influences?.Add(result.Answer);
             }
 
             for (long line = 0, lines = ThresholdSearch.CountIn(study); line < lines; line++)
@@ -52,11 +55,13 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
 
             if (survey is not null)
                 ThresholdTables.Write(survey, results);
+            if (influences is not null)
+                InfluenceTable.Write(study, influences, results);
             var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
             if (!isQuiet && overview.PointsFailed < overview.Points)
-                Show(overview, survey, facts);
+                Show(overview, survey, influences, facts);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -90,7 +95,7 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: " +
         "free some space or choose another folder with --out, and run the command again.");
 
-    private void Show(Overview overview, ThresholdSurvey? survey, RunFacts facts)
+    private void Show(Overview overview, ThresholdSurvey? survey, InfluenceSurvey? influences, RunFacts facts)
     {
         var (header, rows, caption) = overview.Table();
         Messages.Print($"{study.Name}: {Messages.SizeOf(study)}");
@@ -98,6 +103,8 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         TextTable.Print(header, rows);
         Messages.Print("");
         Messages.Print(caption);
+        if (study.Setup.Caveat is { } caveat)
+            Messages.Print($"These results are {caveat}. The intervals leave out its bias; halve leap_error to check it.");
         if (survey is not null)
         {
             (header, rows, var lines) = ThresholdTables.Overview(study, survey, Overview.MostRows);
@@ -105,6 +112,13 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             Messages.Print($"Where {study.Threshold!.Where} first holds:");
             TextTable.Print(header, rows);
             lines.ForEach(Messages.Print);
+        }
+
+        if (influences is not null && InfluenceTable.Strongest(study, influences) is (var titles, [_, ..] strongest))
+        {
+            Messages.Print("");
+            Messages.Print("The strongest influences, as partial rank correlations; influence.csv has them all:");
+            TextTable.Print(titles, strongest);
         }
 
         var work = facts.ReplicatesComputed == 0

@@ -33,12 +33,14 @@ internal static class RunTables
         PointColumnsOf(study),
         result => [[
             result.Failure is null ? "done" : "failed",
-            result.Failure?.Reason ?? result.Answer.Note,
+            result.Failure?.Reason ?? Remarks(study.Setup.Caveat, result.Answer.Note),
             result.Summary?.Replicates,
             result.Summary?.Events,
             result.Point.Point.Until,
             .. result.Point.Indices.Select(value => (Cell)value),
         ]]);
+
+    private static string Remarks(params string?[] remarks) => string.Join("; ", remarks.OfType<string>());
 
     private static PointTable<PointResult> Outcomes(string[] species) => new(
         "outcomes",

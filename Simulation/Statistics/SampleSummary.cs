@@ -60,14 +60,14 @@ internal sealed class SampleSummary : Summary
     public void CountReplicate(long itsEvents)
     {
         replicates++;
-        events += itsEvents;
+        events = Tally.Add(events, itsEvents);
     }
 
     public override Summary Merge(Summary other)
     {
         var sample = (SampleSummary)other;
         replicates += sample.replicates;
-        events += sample.events;
+        events = Tally.Add(events, sample.events);
         foreach (var (ours, theirs) in Distributions().Zip(sample.Distributions()))
             ours.Merge(theirs);
         for (var i = 0; i < Falls.Length; i++)

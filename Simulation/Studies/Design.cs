@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Sampling;
+
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>A name that a study varies. Its value at each level of its factor is worked out on demand.</summary>
@@ -5,6 +7,9 @@ internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt
 {
     /// <summary>For a column of text, which no expression can read: the text for each value.</summary>
     public IReadOnlyList<string>? Labels { get; init; }
+
+    /// <summary>For an axis of the sample, which is the last factor.</summary>
+    public SampledRange? Sampled { get; init; }
 
     public static string Describe(IEnumerable<Axis> axes, double[] values) => Prose.List(axes.Zip(values, (axis, value) => $"{axis.Name} = {axis.Show(value)}"));
 

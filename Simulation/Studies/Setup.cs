@@ -44,6 +44,12 @@ internal sealed class Setup
     /// <summary>They cost time in every replicate, so they are kept only for a threshold that reads them.</summary>
     public required bool KeepsFinalSizes { get; init; }
 
+    /// <summary>The share by which a leap may change a size or a rate. Null unless the engine leaps.</summary>
+    public double? LeapError { get; init; }
+
+    /// <summary>What results must say of themselves, if they are approximate.</summary>
+    public string? Caveat => LeapError is { } error ? $"approximate: {Engine.Name} with leap_error {Numbers.Exact(error)}" : null;
+
     public int SpeciesCount => Model.Species.Count;
 
     /// <summary>A hash of what decides a replicate's path, besides the point's values.</summary>
@@ -62,6 +68,8 @@ internal sealed class Setup
         });
         foreach (var (growth, birth) in Model.Generations)
             writer.Write($"{growth}; {birth}");
+        if (LeapError is { } error)
+            writer.Write(error);
     }));
 
     /// <summary>A hash of what decides, given the paths, what a point stores.</summary>

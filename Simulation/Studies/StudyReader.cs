@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.TauLeap;
+
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>Reads and checks a study. All its faults come together, in one <see cref="InputException"/>.</summary>
@@ -17,7 +19,7 @@ internal sealed class StudyReader
     public static IReadOnlyList<string> Keys { get; } =
     [
         "version", "name", "description", "model", "parameters", "initial", "sweep", "points", "engine", "until", "replicates", "seed",
-        "max_events", "extinction", "record", "threshold",
+        "max_events", "extinction", "record", "threshold", "sample", "leap_error",
     ];
 
     public static Study Read(string path, byte[] content, Overrides overrides, FileOpener open)
@@ -53,19 +55,20 @@ internal sealed class StudyReader
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
         var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
-        var values = StudyValues.Read(section, source.Overrides, species, faults);
+        var values = StudyValues.Read(section, source.Overrides, species, (ulong)(seed ?? 1), faults);
         if (model is null)
             return null;
 
         var scope = values.ApplyTo(model, faults);
         var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
+        var leapError = TauLeapEngine.ReadError(section["leap_error"], engine, faults);
         rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
         var threshold = ThresholdReader.Read(section["threshold"], values.Design, species, rules.Watch, faults);
         CheckNames(scope, model, rules, threshold?.Parameters ?? []);
         if (faults.ErrorCount > 0)
             return null;
 
-        var setup = NewSetup(scope, model, rules, engine, (ulong)(seed ?? 1), threshold);
+        var setup = NewSetup(scope, model, rules, engine, (ulong)(seed ?? 1), threshold, leapError);
         var resolver = new PointResolver(setup, scope, values.Design, rules.Until!, rules.At, threshold?.Parameters ?? []);
         resolver.Check(values.Design, section["record"]?.Place, enginePlace, faults);
         return faults.ErrorCount > 0 ? null : new()
@@ -131,7 +134,7 @@ internal sealed class StudyReader
             scope.CheckAllUsed(roots.Select(root => root.Expression).OfType<Expr>());
     }
 
-    private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed, Threshold? threshold)
+    private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed, Threshold? threshold, double? leapError)
     {
         var dynamic = ReadBy(model.Dynamics);
         var ruled = ReadBy(rules.SafeWhen is null ? [] : [rules.SafeWhen]).Except(dynamic).ToList();
@@ -149,6 +152,7 @@ internal sealed class StudyReader
             SafeWhen = rules.SafeWhen,
             Record = rules.Record,
             MaxEvents = rules.MaxEvents,
+            LeapError = leapError,
             KeepsFinalSizes = !engine.IsDeterministic && threshold is not null && threshold.Measures.Any(measure => measure.Kind is null),
         };
 

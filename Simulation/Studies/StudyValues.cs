@@ -1,12 +1,16 @@
+using Orleans.Sim.Simulation.Sampling;
+
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>What a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
 internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
 {
-    public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, Faults faults)
+    public static StudyValues Read(Section study, Overrides overrides, SpeciesNames species, ulong seed, Faults faults)
     {
         var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
         List<Factor> factors = [.. PointListReader.Read(study["points"], faults) is { } listed ? new[] { listed } : [], .. SweepReader.Read(study["sweep"], faults)];
+        if (SampleReader.Read(study["sample"], seed, faults) is { } sample)
+            factors.Add(sample);
         foreach (var again in factors.SelectMany(factor => factor.Axes).GroupBy(axis => axis.Name).SelectMany(same => same.Skip(1)))
             faults.Add(again.Place, $"'{again.Name}' is varied twice", "keep it in one place");
         var design = new Design([.. factors.Select(factor => Pin(factor, sets, faults))]);
