@@ -11,4 +11,4 @@ sweep:
 engine: tau-leap
 leap_error: 0.03    # halve it to see whether the answer moves
 until: 12
-replicates: 1000
+replicates: 500

@@ -15,9 +15,10 @@ internal static class InfluenceTable
             "influence", [.. survey.OtherAxes.Select(axis => CsvTable.Distinct(axis.Name, "axis", Columns)), .. Columns]);
         foreach (var row in survey.Rows)
         {
+            var (prcc, low, high) = row.Prcc;
             table.Write(
                 CsvTable.Prefix(survey.OtherAxes.Zip(row.Others, Cell.Of)),
-                [RunTables.NameOf(row.Outcome), SpeciesOf(study, row), row.Parameter, row.Prcc.Value, row.Prcc.Low, row.Prcc.High, row.Points]);
+                [RunTables.NameOf(row.Outcome), SpeciesOf(study, row), row.Parameter, prcc, low, high, row.Points]);
         }
     }
 

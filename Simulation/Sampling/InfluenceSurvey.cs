@@ -62,7 +62,8 @@ internal sealed class InfluenceSurvey
             var found = outcomes.GetValueOrDefault((kind, species)) ?? [];
             var ranks = found.Count == done.Count ? ofAll : Rank(found.ConvertAll(each => done[each.Point]));
             var correlations = ranks.With([.. found.Select(each => each.Probability)]);
-            rows.AddRange(sample.Axes.Zip(correlations, (axis, prcc) => new Influence(others, kind, species, axis.Name, prcc, found.Count)));
+            rows.AddRange(sample.Axes.Zip(correlations, (axis, prcc) =>
+                new Influence(others, kind, species, axis.Name, prcc, found.Count)));
         }
 
         done.Clear();
@@ -76,5 +77,6 @@ internal sealed class InfluenceSurvey
             ? watch.Select(species => (kind, (int?)species))
             : [(kind, null)]);
 
-    private PartialRanks Rank(List<double[]> points) => new([.. sample.Axes.Select((_, axis) => points.Select(each => each[axis]).ToArray())]);
+    private PartialRanks Rank(List<double[]> points) =>
+        new([.. sample.Axes.Select((_, axis) => points.Select(each => each[axis]).ToArray())]);
 }

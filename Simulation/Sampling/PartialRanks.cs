@@ -6,7 +6,7 @@ internal readonly record struct Correlation(double Value, double Low, double Hig
     public static Correlation Unknown => new(double.NaN, double.NaN, double.NaN);
 }
 
-/// <summary>Partial rank correlations: of each input with an output, once the ranks of the other inputs are regressed out of both.</summary>
+/// <summary>Partial rank correlations: of each input with an output, once the other inputs' ranks are regressed out of both.</summary>
 internal sealed class PartialRanks
 {
     /// <summary>A share of variance below this is rounding.</summary>

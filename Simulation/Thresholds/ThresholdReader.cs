@@ -76,7 +76,8 @@ internal static class ThresholdReader
     {
         if (name is null)
             return null;
-        var swept = design.Factors.Where(factor => factor.Axes is [{ Labels: null, Sampled: null }]).Select(factor => factor.Axes[0].Name).ToList();
+        var swept = design.Factors.Where(factor => factor.Axes is [{ Labels: null, Sampled: null }])
+            .Select(factor => factor.Axes[0].Name).ToList();
         if (swept.Contains(name.Value))
             return design.Axes.Select(axis => axis.Name).ToList().IndexOf(name.Value);
         faults.Add(name.Place, $"{Prose.Quote(name.Value)} is not an axis of the sweep", swept.Count == 0 ? "add it under 'sweep'" : Prose.Suggest(name.Value, swept));

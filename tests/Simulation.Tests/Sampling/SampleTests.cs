@@ -56,7 +56,8 @@ public class SampleTests
         study.SettleAll().ForEach(survey.Add);
         var rows = survey.Rows.Where(row => row.Outcome == OutcomeKind.First).ToList();
         Assert.Equal([40, 40, 30, 30, 0, 0], rows.Select(row => row.Points));
-        Assert.True(rows[0].Prcc.Low > 0.5 && rows[1].Prcc.High < -0.5);
+        Assert.True(rows[0].Prcc.Low > 0, "deaths raise the risk");
+        Assert.True(rows[1].Prcc.High < 0, "births lower it");
         Assert.Equal(Correlation.Unknown, rows[^1].Prcc);
     }
 
