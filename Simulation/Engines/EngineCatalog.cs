@@ -1,6 +1,7 @@
 using Orleans.Sim.Simulation.Engines.Gillespie;
 using Orleans.Sim.Simulation.Engines.Leslie;
 using Orleans.Sim.Simulation.Engines.Map;
+using Orleans.Sim.Simulation.Engines.MasterEquation;
 using Orleans.Sim.Simulation.Engines.Ode;
 
 namespace Orleans.Sim.Simulation.Engines;
@@ -14,6 +15,7 @@ internal static class EngineCatalog
         new LeslieEngine(Machine.WidestVector),
         new OdeEngine(),
         new MapEngine(),
+        new MasterEquationEngine(),
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(engine => engine.Name)];

@@ -1,7 +1,7 @@
 namespace Orleans.Sim.Simulation.Engines;
 
-/// <summary>Words a failure with the replicate, the event, the time, the state and the way out.</summary>
-internal sealed class FailureReasons(Setup setup, long replicate, double time, double[] state)
+/// <summary>Words a failure with the replicate, the event, the time, the state and the way out. With no time, it is of any path.</summary>
+internal sealed class FailureReasons(Setup setup, long replicate, double? time, double[] state)
 {
     private const string StopSooner = "end escaped runs with 'extinction: {safe_when: ...}', or lower 'until'";
 
@@ -30,6 +30,8 @@ internal sealed class FailureReasons(Setup setup, long replicate, double time, d
     public Failure Because(string what, string wayOut)
     {
         var sizes = Prose.List(setup.Model.Species.Select((species, i) => $"{species.Name} = {Numbers.Rounded(state[i])}"));
-        return new(replicate, $"Replicate {replicate}: {what} at time {Numbers.Rounded(time)}, with {sizes}. {wayOut}.");
+        return new(replicate, time is null
+            ? $"In a state that can be reached, {what}, with {sizes}. {wayOut}."
+            : $"Replicate {replicate}: {what} at time {Numbers.Rounded(time.Value)}, with {sizes}. {wayOut}.");
     }
 }

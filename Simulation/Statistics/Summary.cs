@@ -8,6 +8,7 @@ internal abstract class Summary
     {
         Sample = 1,
         Path = 2,
+        Exact = 3,
     }
 
     public abstract long Replicates { get; }
@@ -18,6 +19,7 @@ internal abstract class Summary
     {
         Layout.Sample => SampleSummary.Read(reader),
         Layout.Path => PathSummary.Read(reader),
+        Layout.Exact => ExactSummary.Read(reader),
         var other => throw new InvalidDataException($"a summary has the unknown layout {other}"),
     });
 

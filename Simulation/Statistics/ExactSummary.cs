@@ -1,0 +1,101 @@
+namespace Orleans.Sim.Simulation.Statistics;
+
+/// <summary>The probability of an extinction, and that times its mean time, so that exclusive ones add.</summary>
+internal readonly record struct Chance(double Probability, double Moment)
+{
+    public static Chance operator +(Chance a, Chance b) => new(a.Probability + b.Probability, a.Moment + b.Moment);
+}
+
+/// <summary>The summary of the master equation: probabilities that are each too low by at most what was lost.</summary>
+/// <param name="lost">The probability of the paths that were not followed to their end.</param>
+/// <param name="first">That each watched species goes first and alone.</param>
+/// <param name="tie">That several go first together.</param>
+/// <param name="none">That none goes.</param>
+/// <param name="extinct">That each goes at all.</param>
+/// <param name="rarest">That each ends the rarest with nobody first.</param>
+/// <param name="final">Each species' mean size at the end.</param>
+/// <param name="series">For each recorded time, each species in turn.</param>
+internal sealed class ExactSummary(
+    double lost, Chance[] first, Chance tie, double none, Chance[] extinct, double[] rarest, double[] final,
+    (Spread Size, double Extinct)[] series) : Summary
+{
+    public override long Replicates => 1;
+
+    public override long Events => 0;
+
+    public static ExactSummary Read(BinaryReader reader)
+    {
+        return new(
+            Next(), reader.ReadList(NextChance), NextChance(), Next(), reader.ReadList(NextChance), reader.ReadList(Next),
+            reader.ReadList(Next), reader.ReadList(() => (new Spread(Next(), Next(), Next(), Next(), Next()), Next())));
+
+        double Next() => reader.ReadDouble();
+
+        Chance NextChance() => new(Next(), Next());
+    }
+
+    public override Summary Merge(Summary other) => throw new InvalidOperationException("A deterministic point has only one replicate.");
+
+    public override IReadOnlyList<Outcome> Outcomes(StudyPoint point)
+    {
+        var watch = point.Point.Setup.Watch;
+        var predicted = point.PredictedLosers.Select(species => Array.IndexOf(watch, species)).Where(w => w >= 0).ToList();
+        return
+        [
+            .. watch.Select((species, w) => Timed(OutcomeKind.First, species, first[w])),
+            Timed(OutcomeKind.Tie, null, tie),
+            Counted(OutcomeKind.None, null, none),
+            Timed(OutcomeKind.Any, null, first.Aggregate(tie, (sum, each) => sum + each)),
+            .. watch.Select((species, w) => Timed(OutcomeKind.Extinct, species, extinct[w])),
+            .. watch.Select((species, w) => Counted(OutcomeKind.Losing, species, first[w].Probability + rarest[w])),
+            .. predicted switch
+            {
+                [] => Array.Empty<Outcome>(),
+                [var w] => [Timed(OutcomeKind.Predicted, watch[w], first[w])],
+                _ => [Timed(OutcomeKind.Predicted, null, predicted.Aggregate(default(Chance), (sum, w) => sum + first[w]))],
+            },
+        ];
+    }
+
+    public override IEnumerable<SeriesValue> Series(Point point)
+    {
+        var times = point.RecordedTimes();
+        return series.Select((value, i) => new SeriesValue(times[i / final.Length], i % final.Length, value.Size, value.Extinct));
+    }
+
+    public override IEnumerable<KeyValuePair<long, double[]>> Trajectories() => [];
+
+    public override IEnumerable<TimeBin> Times(Point point) => [];
+
+    public override (double Mean, double Error) FinalSize(int species) => (final[species], 0);
+
+    public override Rhythms RhythmsAt(Point point) => Rhythms.Empty(point);
+
+    protected override void Write(BinaryWriter writer)
+    {
+        writer.Write((byte)Layout.Exact);
+        writer.Write(lost);
+        writer.WriteList(first, WriteChance);
+        WriteChance(tie);
+        writer.Write(none);
+        writer.WriteList(extinct, WriteChance);
+        writer.WriteList(rarest, writer.Write);
+        writer.WriteList(final, writer.Write);
+        writer.WriteList(series, each => WriteAll(each.Size.Mean, each.Size.Sd, each.Size.Q05, each.Size.Q50, each.Size.Q95, each.Extinct));
+
+        void WriteChance(Chance chance) => WriteAll(chance.Probability, chance.Moment);
+
+        void WriteAll(params double[] values) => Array.ForEach(values, writer.Write);
+    }
+
+    private Outcome Counted(OutcomeKind kind, int? species, double share) =>
+        new(kind, species, double.NaN, Math.Min(1, share), Math.Min(1, share), Math.Min(1, share + lost), Spread.None, double.NaN);
+
+    private Outcome Timed(OutcomeKind kind, int? species, Chance chance) => chance.Probability > 0
+        ? Counted(kind, species, chance.Probability) with
+        {
+            Time = Spread.None with { Mean = chance.Moment / chance.Probability },
+            TimeError = 0,
+        }
+        : Counted(kind, species, 0);
+}
