@@ -1,6 +1,7 @@
 using Orleans.Sim.Simulation.Engines.Gillespie;
 using Orleans.Sim.Simulation.Engines.Leslie;
 using Orleans.Sim.Simulation.Engines.Map;
+using Orleans.Sim.Simulation.Engines.MasterEquation;
 using Orleans.Sim.Simulation.Engines.Ode;
 using Orleans.Sim.Simulation.Engines.TauLeap;
 
@@ -16,6 +17,7 @@ internal static class EngineCatalog
         new OdeEngine(),
         new MapEngine(),
         new TauLeapEngine(),
+        new MasterEquationEngine(),
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(engine => engine.Name)];
