@@ -1,9 +1,11 @@
+using Orleans.Sim.Simulation.Sampling;
+
 namespace Orleans.Sim.Simulation.Studies;
 
 /// <summary>What a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
 internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
 {
-    public static StudyValues Read(Section study, Overrides overrides, Model? model, Rules rules, Attachments attachments, Faults faults)
+    public static StudyValues Read(Section study, Overrides overrides, Model? model, Rules rules, Attachments attachments, ulong seed, Faults faults)
     {
         var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
         var species = new SpeciesNames(model?.Species ?? [], faults);
@@ -14,6 +16,8 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
         var factors = SweepReader.Read(study["sweep"], faults);
         if (PointListReader.Read(study["points"], attachments, names, faults) is { } listed)
             factors.Insert(0, listed);
+        if (SampleReader.Read(study["sample"], seed, faults) is { } sample)
+            factors.Add(sample);
         foreach (var again in factors.SelectMany(factor => factor.Axes).GroupBy(axis => axis.Name).SelectMany(same => same.Skip(1)))
             faults.Add(again.Place, $"'{again.Name}' is varied twice", "keep it in one place");
         var design = new Design([.. factors.Select(factor => Pin(factor, sets, faults))]);
