@@ -33,9 +33,12 @@ internal sealed class ForEver(Chain chain, double[] caps)
             if (box.sides.All(side => side.Size == 0) || (isEnough && chain.Count >= FewStates))
                 return box.tally;
             var worst = box.sides.Max(side => side.Lost);
+
+            // With one species the states grow only in proportion, so long strides are cheap and find an escape sooner.
+            var stride = caps.Length == 1 && worst > 1e-3 ? 4 : chain.Count < FewStates ? 2 : 1.5;
             caps = [.. caps.Zip(box.sides, (cap, side) =>
                 side.Size > 0 && (isEnough || side.Lost >= Math.Min(worst, Math.Max(worst / 1e4, AimedLoss / caps.Length)))
-                    ? Math.Max(side.Size, Math.Ceiling(cap * (chain.Count < FewStates ? 2 : 1.5)))
+                    ? Math.Max(side.Size, Math.Ceiling(cap * stride))
                     : cap)];
         }
     }
