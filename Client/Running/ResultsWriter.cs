@@ -121,8 +121,8 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             TextTable.Print(titles, strongest);
         }
 
-        var work = facts.ReplicatesComputed == 0
-            ? "No new replicates"
+        var work = facts.ReplicatesComputed == 0 ? "Nothing new to simulate; done"
+            : study.Setup.Engine.IsDeterministic ? $"Solved {Prose.Count(facts.ReplicatesComputed, "point")}"
             : $"Simulated {Prose.Count(facts.ReplicatesComputed, "replicate")} ({Messages.Amount(facts.EventsComputed)} events)";
         Messages.Say($"{work} in {Messages.Duration(facts.Elapsed.TotalSeconds)}. The results are in {Location}");
     }
