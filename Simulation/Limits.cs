@@ -9,10 +9,13 @@ internal static class Limits
     public const int WorkbookCells = 20_000_000;
     public const int YamlDepth = 32;
     public const int YamlNodes = 2_000_000;
+    public const int ValueLength = 1_000_000;
     public const int Brackets = 100;
     public const int ExpressionDepth = 1_000;
     public const int Species = 1_000;
     public const int Events = 100_000;
+    public const int Axes = 1_000;
+    public const int Interventions = 10_000;
     public const long Coefficient = 1_000_000_000;
     public const long Points = 100_000_000;
     public const long Replicates = 1_000_000_000_000;

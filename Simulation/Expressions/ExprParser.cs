@@ -17,6 +17,13 @@ internal sealed class ExprParser
     /// <summary>The expression from <paramref name="start"/> to the end of the text, or null after reporting its fault.</summary>
     public static Expr? Parse(YamlText text, Faults faults, int start = 0, IReadOnlyDictionary<string, Function>? functions = null)
     {
+        // Its faults could no longer be shown, and a million of them would take minutes to find.
+        if (!faults.HasRoom)
+        {
+            faults.HidesNames = true;
+            return null;
+        }
+
         var parser = new ExprParser(text, start, functions ?? Function.Named);
         try
         {
@@ -161,10 +168,7 @@ internal sealed class ExprParser
     {
         var (before, token) = (tokens[position - 1], Next);
         if (token.Is(",") && before.Kind == TokenKind.Number && tokens[position + 1] is { Kind: TokenKind.Number } after)
-        {
-            var thousands = after.Text.Length == 3 && before.Text != "0" ? $", and thousands with nothing: {before.Text}{after.Text}" : "";
-            return new(token, "a number cannot hold a comma", $"write decimals with a point: {before.Text}.{after.Text}{thousands}");
-        }
+            return new(token, "a number cannot hold a comma", CommaSlips.Hint(before.Text, after.Text));
 
         return token.Kind == TokenKind.Symbol && !token.Is("(")
             ? new(token, $"{token} is not expected here", SymbolHint(token))
@@ -180,6 +184,9 @@ internal sealed class ExprParser
         "%" => "write mod(a, b) for a remainder, and 0.05 for 5%",
         "×" or "·" => "write * to multiply",
         "²" or "³" => "write powers with ^, as in N^2",
+        "“" or "”" or "‘" or "’" => "use straight quotes, round the whole value",
+        "~" => "YAML reads ~ as no value: write a number",
+        "≤" or "≥" or "≠" => "write <=, >= or !=",
         ")" => "remove it, or add what is missing before it",
         _ => "the operators are + - * / ^ < <= > >= == != and or not",
     };

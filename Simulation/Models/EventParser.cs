@@ -5,11 +5,16 @@ internal static class EventParser
 {
     private const string Form = "write left -> right @ rate, as in N -> 2 N @ r * N, with 0 for nothing";
 
+    /// <summary>As typed, and as word processors print it.</summary>
+    private static readonly string[] Arrows = ["->", "–>", "→", "⟶"];
+
     public static ModelEvent? Parse(string name, YamlText text, SpeciesNames species, Faults faults)
     {
         var placeOf = text.Places();
         var at = text.Value.IndexOf('@');
-        var arrow = text.Value.IndexOf("->", 0, at < 0 ? text.Value.Length : at, StringComparison.Ordinal);
+        var sides = at < 0 ? text.Value : text.Value[..at];
+        var spelling = Array.Find(Arrows, sides.Contains) ?? Arrows[0];
+        var arrow = sides.IndexOf(spelling, StringComparison.Ordinal);
         if (arrow < 0 || at < 0)
         {
             var (place, missing) = arrow < 0 ? (text.Place, "'->'") : (placeOf(text.Value.Length), "'@' and rate");
@@ -19,7 +24,7 @@ internal static class EventParser
         }
 
         var left = ParseSide(Lexer.Split(text.Value, 0, arrow), placeOf, species, faults);
-        var changes = ParseSide(Lexer.Split(text.Value, arrow + 2, at), placeOf, species, faults);
+        var changes = ParseSide(Lexer.Split(text.Value, arrow + spelling.Length, at), placeOf, species, faults);
         foreach (var (position, count) in left)
             changes[position] = changes.GetValueOrDefault(position) - count;
         return ExprParser.Parse(text, faults, at + 1) is { } rate ? new(name, Amounts(left), Amounts(changes), rate) : null;

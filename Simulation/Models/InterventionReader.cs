@@ -5,7 +5,8 @@ internal static class InterventionReader
     public static IReadOnlyList<string> Keys { get; } = ["at", "every", "when", "rate", "set"];
 
     public static List<Intervention> Read(YamlNode? node, Faults faults) =>
-        [.. node.AsEntries("'interventions'", "release: {at: 5, set: {N: N + 4}}", faults)
+        [.. node.AtMost(Limits.Interventions, "interventions", faults)
+            .AsEntries("'interventions'", "release: {at: 5, set: {N: N + 4}}", faults)
             .Select(entry => Read(entry.Key, new(entry.Value, $"the intervention {Prose.Quote(entry.Key.Value)}", Keys, faults), faults))
             .OfType<Intervention>()];
 

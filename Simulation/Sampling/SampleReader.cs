@@ -24,7 +24,8 @@ internal static class SampleReader
         var listed = section.Required("ranges", $"{{{Example}}}");
         if (listed is YamlMap { Entries.Count: 0 } or YamlText { Value: "" })
             faults.Add(listed.Place, "'ranges' is empty", $"give a range to each name that is sampled, as in {Example}");
-        var ranges = listed.AsEntries("'ranges'", Example, faults).Where(entry => NameRules.Check(entry.Key, faults)).ToList();
+        var ranges = listed.AtMost(Limits.Axes, "ranges", faults).AsEntries("'ranges'", Example, faults)
+            .Where(entry => NameRules.Check(entry.Key, faults)).ToList();
         if (design == SobolDesign && ranges.Count > Sobol.Dimensions)
         {
             faults.Add(

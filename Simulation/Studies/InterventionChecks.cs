@@ -7,25 +7,26 @@ internal static class InterventionChecks
 {
     public static void CheckNames(Model model, Scope scope, Faults faults)
     {
-        var dynamic = scope.InOrder(scope.ReadBy(model.Dynamics), each => each.Kind == NameKind.Definition);
+        if (model.Interventions.Count == 0)
+            return;
+        var readers = ReadersOfParameters(model, scope);
         var targets = model.Interventions.SelectMany(each => each.Sets).ToList();
         foreach (var target in targets)
         {
             var declared = scope.Find(target.Name);
             if (declared?.Kind == NameKind.Definition || target.Name == NameRules.Time || (declared is null && NameRules.SpellsInfinity(target.Name)))
                 faults.Add(target.Place, $"'{target.Name}' cannot be set", "an intervention sets species and parameters");
-            if (declared?.Kind == NameKind.Parameter && dynamic.Find(each => each.Kind == NameKind.Parameter && each != declared && Reads(each, declared)) is { } reader)
+            if (declared?.Kind == NameKind.Parameter && readers.GetValueOrDefault(target.Name) is { } reader)
                 faults.Warn(target.Place, $"'{reader.Name}' is worked out from '{target.Name}' once, and will not follow this", $"to have it follow, move '{reader.Name}' under 'define'");
         }
 
+        var assigned = targets.Select(target => target.Name).ToHashSet();
         foreach (var time in model.Interventions.Where(each => each.IsScheduled).SelectMany(each => each.Trigger))
         {
             scope.Check(time, Reader.Constant);
-            foreach (var use in time.Names().Where(use => targets.Exists(target => target.Name == use.Name) && scope.Find(use.Name)?.Kind == NameKind.Parameter))
+            foreach (var use in time.Names().Where(use => assigned.Contains(use.Name) && scope.Find(use.Name)?.Kind == NameKind.Parameter))
                 faults.Add(use.Place, $"'{use.Name}' is set by an intervention, and a schedule is fixed", "use 'when' for a time that moves");
         }
-
-        bool Reads(Declaration reader, Declaration read) => scope.InOrder([reader], each => each.Kind == NameKind.Parameter).Contains(read);
     }
 
     public static void CheckEngine(Setup setup, Place engine, Faults faults)
@@ -55,4 +56,21 @@ internal static class InterventionChecks
             : null
         where hint is not null
         select (each.First.Trigger[0].Place, $"{Prose.Quote(each.First.Name)} is scheduled by {Numbers.Exact(time)}", hint);
+
+    /// <summary>For each name that a parameter of the dynamics is worked out from, one such parameter.</summary>
+    private static Dictionary<string, Declaration> ReadersOfParameters(Model model, Scope scope)
+    {
+        Dictionary<string, Declaration> readers = [];
+        var dynamic = scope.InOrder(scope.ReadBy(model.Dynamics), each => each.Kind == NameKind.Definition);
+        var parameters = scope.InOrder(dynamic.Where(IsParameter), IsParameter).Where(each => IsParameter(each) && each.Value is not null);
+        foreach (var parameter in parameters.Reverse())
+        {
+            foreach (var read in scope.ReadBy([parameter.Value!]))
+                readers.TryAdd(read.Name, readers.GetValueOrDefault(parameter.Name, parameter));
+        }
+
+        return readers;
+
+        static bool IsParameter(Declaration each) => each.Kind == NameKind.Parameter;
+    }
 }

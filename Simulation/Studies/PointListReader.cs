@@ -26,15 +26,31 @@ internal static class PointListReader
     private static Factor? ReadRows(YamlList list, Faults faults)
     {
         var rows = list.Items.Select(row => (row.Place, Cells: row.AsEntries("a point", "- {N1: 10, N2: 50}", faults))).ToList();
-        var names = rows.SelectMany(row => row.Cells).Select(cell => cell.Key).DistinctBy(NameOf)
-            .Where(name => NameRules.Check(name, faults)).ToList();
+        var columns = rows.SelectMany((row, index) => row.Cells.Select(cell => (Row: index, cell.Key, cell.Value)))
+            .ToLookup(cell => NameOf(cell.Key));
+        var names = columns.Select(column => column.First().Key).Where(name => NameRules.Check(name, faults)).ToList();
+        if (names.Count > Limits.Axes)
+        {
+            faults.Add(list.Place, $"'points' sets {names.Count:N0} names", $"the limit is {Limits.Axes:N0}");
+            return null;
+        }
+
+        foreach (var empty in list.Items.Where(row => names.Count > 0 && row is YamlMap { Entries: [] } or YamlText { Value: "" }))
+            faults.Add(empty.Place, "this point is empty", "give it the same names as the others, or remove it");
         if (names.Count == 0)
             faults.Add(list.Place, "'points' sets nothing", "give each point some values, as in - {N1: 10, N2: 50}");
         return names.Count == 0 || !faults.HasRoom ? null : new(rows.Count, [.. names.TakeWhile(_ => faults.HasRoom).Select(ReadColumn)]);
 
         Axis ReadColumn(YamlText name)
         {
-            var cells = rows.ConvertAll(row => row.Cells.FirstOrDefault(cell => NameOf(cell.Key) == NameOf(name)).Value);
+            List<YamlNode?> cells = [.. new YamlNode?[rows.Count]];
+            foreach (var (row, key, value) in columns[NameOf(name)])
+            {
+                if (cells[row] is not null)
+                    faults.Add(key.Place, $"{Prose.Quote(key.Value)} is repeated", "keep one: letter case does not tell labels apart");
+                cells[row] = value;
+            }
+
             if (NameOf(name) == Label)
                 return LabelAxis(name.Place, cells.ConvertAll(cell => cell is YamlText text ? text.Value : cell.AsText("a label", faults)?.Value ?? ""));
 

@@ -51,8 +51,9 @@ internal sealed class PointResolver
     public void Check(Design design, Place? record, Place engine, Faults faults)
     {
         HashSet<Place> reported = [];
-        var (hasWarned, checkedUntil) = (false, double.NaN);
-        var count = Math.Min(design.Count, Math.Max(2, MostChecked / (1 + (tape.Outputs.Length / 64))));
+        HashSet<double> checkedUntils = [];
+        var hasWarned = false;
+        var count = Math.Min(design.Count, Math.Max(2, MostChecked / CostOfChecking()));
         for (long i = 0; i < count; i++)
         {
             var coordinates = design.Coordinates(count == 1 ? 0 : i * (design.Count - 1) / (count - 1));
@@ -77,7 +78,7 @@ internal sealed class PointResolver
 
             if (!(point.Until > 0))
                 Report(Until.Place, $"'until' is {Numbers.Exact(point.Until)}", "give a time above 0, or inf");
-            else if (record is { } place && point.Until != checkedUntil && setup.Record!.Fault(point.Until, setup.SpeciesCount) is var (message, hint))
+            else if (record is { } place && checkedUntils.Add(point.Until) && setup.Record!.Fault(point.Until, setup.SpeciesCount) is var (message, hint))
                 Report(place, message, hint);
             if (point.ExtinctAt is { } at && !(at >= 0 && double.IsFinite(at)))
                 Report(ExtinctAt!.Place, $"'at' is {Numbers.Exact(at)}", "give a finite size of 0 or more");
@@ -85,7 +86,6 @@ internal sealed class PointResolver
                 Report(engine, refusal, wayOut);
             foreach (var (where, what, fix) in setup.Model.Interventions.Count > 0 ? InterventionChecks.ScheduleFaults(point) : [])
                 Report(where, what, fix);
-            checkedUntil = point.Until;
 
             string Where() => design.Axes.Count == 0 ? "" : $" where {Axis.Describe(design.Axes, coordinates)}";
 
@@ -95,6 +95,14 @@ internal sealed class PointResolver
                     faults.Add(place, message + Where(), hint);
             }
         }
+    }
+
+    /// <summary>Roughly how many points of a small model could be checked in the time that one of this study takes.</summary>
+    private long CostOfChecking()
+    {
+        var schedules = setup.Model.Interventions.Sum(each => 2L + each.Trigger.Count);
+        var binding = schedules > 0 ? setup.Parameters.Count + setup.Definitions.Count + setup.SpeciesCount : 0;
+        return 1 + (tape.InputCount / 16) + (tape.Outputs.Length / 64) + (tape.Steps.Length / 128) + schedules + (binding / 4);
     }
 
     public static double Round(double size) => Math.Floor(size) + (size - Math.Floor(size) >= 0.5 ? 1 : 0);

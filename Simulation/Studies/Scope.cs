@@ -34,7 +34,7 @@ internal sealed record Declaration(string Name, Place Place, NameKind Kind, Expr
 internal sealed class Scope
 {
     private readonly OrderedDictionary<string, Declaration> declared = [];
-    private readonly List<Declaration> mustBeUsed = [];
+    private readonly Dictionary<string, Declaration> mustBeUsed = [];
     private readonly Faults faults;
     private readonly string[] modelNames;
 
@@ -72,10 +72,7 @@ internal sealed class Scope
 
         declared[name] = new(name, place, old?.Kind ?? NameKind.Parameter, value);
         if (old is null || (value is null && old.Kind == NameKind.Parameter))
-        {
-            mustBeUsed.RemoveAll(earlier => earlier.Name == name);
-            mustBeUsed.Add(declared[name]);
-        }
+            mustBeUsed[name] = declared[name];
     }
 
     /// <summary>Reports undeclared and misplaced names and cycles in the declarations themselves.</summary>
@@ -125,7 +122,7 @@ internal sealed class Scope
     {
         var outputs = All.Where(each => each.Kind is NameKind.Species or NameKind.Index);
         var used = InOrder(ReadBy(roots).Concat(outputs), _ => true).Select(each => each.Name).ToHashSet();
-        foreach (var (name, place, _, value) in mustBeUsed.Where(each => !used.Contains(each.Name)))
+        foreach (var (name, place, _, value) in mustBeUsed.Values.Where(each => !used.Contains(each.Name) && faults.HasRoom))
         {
             var near = Prose.Nearest(name, modelNames.Where(other => other != name));
             faults.Add(

@@ -9,7 +9,7 @@ internal static class SweepReader
     public static IReadOnlyList<string> RangeKeys { get; } = ["from", "to", "step", "count", "scale"];
 
     public static List<Factor> Read(YamlNode? node, Faults faults) =>
-        [.. node.AsEntries("'sweep'", "K: [10, 100]", faults)
+        [.. node.AtMost(Limits.Axes, "axes", faults).AsEntries("'sweep'", "K: [10, 100]", faults)
             .Where(entry => NameRules.Check(entry.Key, faults))
             .Select(entry => (entry.Value is YamlMap ? ReadRange(entry.Key, entry.Value, faults) : ReadList(entry.Key, entry.Value, faults))
                 ?? Single(entry.Key, 1, _ => 1))];
@@ -74,7 +74,7 @@ internal static class SweepReader
 
     private static Factor Single(YamlText name, long levels, Func<long, double> valueAt, bool isLogarithmic = false)
     {
-        double[]? kept = levels <= LongestKept ? [.. Enumerable.Range(0, (int)levels).Select(level => valueAt(level))] : null;
-        return new(levels, [new(name.Value, name.Place, kept is null ? valueAt : level => kept[level], isLogarithmic)]);
+        Lazy<double[]> kept = new(() => [.. Enumerable.Range(0, (int)levels).Select(level => valueAt(level))]);
+        return new(levels, [new(name.Value, name.Place, levels > LongestKept ? valueAt : level => kept.Value[level], isLogarithmic)]);
     }
 }

@@ -9,7 +9,7 @@ internal sealed record Fault(Place Place, string Message, string Hint, bool IsWa
     {
         var (line, column, text) = Place.Source.Locate(Place.Offset);
         var start = text.Length <= ShownWidth ? 0 : Math.Max(0, column - (ShownWidth / 2));
-        var shown = text.Substring(start, Math.Min(ShownWidth, text.Length - start));
+        var shown = text.Slice(start, Math.Min(ShownWidth, text.Length - start)).ToString();
         return string.Join(
             '\n',
             Prose.Printable($"{Place.Source.Name}:{line}:{column}: {(IsWarning ? "warning: " : "")}{Message}"),
@@ -24,6 +24,7 @@ internal sealed class Faults
 {
     private const int Most = 100;
     private readonly List<Fault> found = [];
+    private int warningCount;
 
     public int ErrorCount { get; private set; }
 
@@ -35,23 +36,30 @@ internal sealed class Faults
         [.. found.Distinct().GroupBy(fault => fault.Place.Source).SelectMany(file => file.OrderBy(fault => fault.Place.Offset))];
 
     /// <summary>False once further faults are only counted, so that costly hints can be skipped.</summary>
-    public bool HasRoom => found.Count < Most;
+    public bool HasRoom => ErrorCount < Most;
 
     public void Add(Place place, string message, string hint)
     {
-        ErrorCount++;
         if (HasRoom)
             found.Add(new(place, message, hint));
+        ErrorCount++;
     }
 
-    public void Warn(Place place, string message, string hint) => found.Add(new(place, message, hint, IsWarning: true));
+    public void Warn(Place place, string message, string hint)
+    {
+        if (warningCount++ < Most)
+            found.Add(new(place, message, hint, IsWarning: true));
+    }
 }
 
 /// <summary>Input that cannot be used. The message is complete, and fit to show as it is.</summary>
 internal sealed class InputException(string message) : Exception(message)
 {
     public InputException(Faults faults)
-        : this(string.Join("\n\n", faults.All) + (faults.ErrorCount > 1 ? $"\n\n{faults.ErrorCount:N0} faults." : ""))
+        : this(string.Join("\n\n", faults.All) + Total(faults))
     {
     }
+
+    private static string Total(Faults faults) =>
+        faults.ErrorCount > 1 ? $"\n\n{(faults.HasRoom ? "" : "At least ")}{faults.ErrorCount:N0} faults." : "";
 }

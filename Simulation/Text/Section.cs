@@ -22,10 +22,12 @@ internal sealed class Section
         {
             if (!keys.Contains(key.Value, StringComparer.OrdinalIgnoreCase))
             {
+                if (!faults.HasRoom)
+                    continue;
                 faults.Add(key.Place, $"{Prose.Quote(key.Value)} is not a key of {what}", Prose.Suggest(key.Value, keys));
                 misspelt.Add(Prose.Nearest(key.Value, keys) ?? "");
             }
-            else if (!values.TryAdd(key.Value, value))
+            else if (!values.TryAdd(key.Value, value is YamlText { SpellsNull: true } ? new YamlText(value.Place, "") : value))
             {
                 faults.Add(key.Place, $"{Prose.Quote(key.Value)} is repeated", "keep one: letter case does not tell keys apart");
             }

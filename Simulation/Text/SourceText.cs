@@ -19,13 +19,13 @@ internal sealed class SourceText(string name, string content)
     public Place At(int offset) => new(this, Math.Clamp(offset, 0, content.Length));
 
     /// <summary>The line that holds <paramref name="offset"/>, with line and column counted from 1.</summary>
-    public (int Line, int Column, string Text) Locate(int offset)
+    public (int Line, int Column, ReadOnlyMemory<char> Text) Locate(int offset)
     {
         lineStarts ??= [0, .. Enumerable.Range(1, content.Length).Where(i => content[i - 1] == '\n')];
         var found = Array.BinarySearch(lineStarts, offset);
         var line = found >= 0 ? found : ~found - 1;
         var end = line + 1 < lineStarts.Length ? lineStarts[line + 1] - 1 : content.Length;
-        return (line + 1, offset - lineStarts[line] + 1, content[lineStarts[line]..end]);
+        return (line + 1, offset - lineStarts[line] + 1, content.AsMemory(lineStarts[line]..end));
     }
 
     private static string DecodeCharacters(ReadOnlySpan<byte> bytes)

@@ -9,6 +9,9 @@ internal sealed record YamlMap(Place Place, IReadOnlyList<(YamlText Key, YamlNod
 
 internal sealed record YamlText(Place Place, string Value) : YamlNode(Place)
 {
+    /// <summary>Whether this is how R and Python write a key that has no value. A label or a name may still be spelt so.</summary>
+    public bool SpellsNull => Value is "~" or "null" or "Null" or "NULL" && Place.Source.Content.AsSpan(Place.Offset).StartsWith(Value);
+
     /// <summary>Text that comes from outside any file, such as a command-line flag.</summary>
     public static YamlText Standalone(string origin, string value) => new(new SourceText(origin, value).At(0), value);
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
@@ -6,7 +7,10 @@ namespace Orleans.Sim.Simulation.Text;
 /// <summary>Builds the tree from the parser's events, because its deserializer drops places and accepts repeated keys.</summary>
 internal sealed class YamlReader
 {
+    private const string MergeKey = "<<";
     private const string SyntaxHint = "check the indentation, brackets and quotes here and just above; a colon needs a space after it";
+
+    private static readonly SearchValues<char> Operators = SearchValues.Create("+-–*/^<>=(,");
 
     private readonly SourceText source;
     private readonly Faults faults;
@@ -15,7 +19,7 @@ internal sealed class YamlReader
     private long size;
 
     private YamlReader(SourceText source, Faults faults) =>
-        (this.source, this.faults, parser) = (source, faults, new Parser(new StringReader(source.Content)));
+        (this.source, this.faults, parser) = (source, faults, new Parser(new PatientScanner(source.Content)));
 
     /// <summary>The file's one document, or null after reporting why there is none.</summary>
     public static YamlNode? Read(SourceText source, Faults faults)
@@ -88,21 +92,40 @@ internal sealed class YamlReader
 
         YamlNode node = start switch
         {
-            Scalar scalar => new YamlText(place, scalar.Value),
+            Scalar scalar => ReadText(place, scalar),
             SequenceStart => ReadList(place, depth),
             MappingStart => ReadMap(place, depth),
             AnchorAlias alias => Recall(alias.Value.Value, place),
             _ => throw new RefusedException(place, "a value is missing here", SyntaxHint),
         };
-        size += 1 + (node is YamlText text ? text.Value.Length / 16 : 0);
+
+        // Each operator becomes a node of an expression, which takes as much memory as a value.
+        size += 1 + (start is Scalar { Value: var text } ? Math.Max(text.Length / 8, text.AsSpan().CountAny(Operators)) : 0);
         if (size > Limits.YamlNodes)
-            throw new RefusedException(place, $"the file holds more than {Limits.YamlNodes:N0} values, aliases included", "use ranges");
+        {
+            throw new RefusedException(
+                place,
+                $"the file holds more than {Limits.YamlNodes:N0} values and operators, aliases included",
+                "use ranges or a table of points, and name repeated expressions under 'define'");
+        }
+
         if (start is NodeEvent { Tag: { IsEmpty: false, IsLocal: true } })
             faults.Add(place, "YAML reads a leading '!' as a tag", "write 'not' to negate, or put the text in quotes");
         if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
             anchors[anchored.Anchor.Value] = (node, size - sizeBefore);
         return node;
     }
+
+    private static YamlText ReadText(Place place, Scalar scalar) => scalar switch
+    {
+        { Value.Length: > Limits.ValueLength } => throw new RefusedException(
+            place, $"this value is longer than {Limits.ValueLength:N0} characters", "look for an unclosed quote, or split it up"),
+
+        // A word processor curls the quotes round a value.
+        { Style: ScalarStyle.Plain, Value: ['“', .. var inner, '”'] } when !inner.Contains('”') => new(place, inner),
+        { Style: ScalarStyle.Plain, Value: ['‘', .. var inner, '’'] } when !inner.Contains('’') => new(place, inner),
+        _ => new(place, scalar.Value),
+    };
 
     private YamlNode Recall(string anchor, Place place)
     {
@@ -117,6 +140,7 @@ internal sealed class YamlReader
         List<YamlNode> items = [];
         while (!parser.TryConsume<SequenceEnd>(out _))
             items.Add(ReadNode(depth + 1));
+        CommaSlips.CheckList(items, faults);
         return new(place, items);
     }
 
@@ -130,25 +154,23 @@ internal sealed class YamlReader
             if (key is not YamlText name)
                 faults.Add(key.Place, "a key must be plain text", "write name: value");
             else if (value is YamlText { Value: "" } && IsAfterComma(name))
-                ReportSplitValue(name, entries);
+                CommaSlips.ReportSplitValue(name, entries is [.., (_, YamlText before)] ? before : null, faults);
             else if (!seen.TryAdd(name.Value, name.Place))
                 faults.Add(name.Place, $"{Prose.Quote(name.Value)} is repeated", $"it is first on line {seen[name.Value].Line}: keep one");
             else
                 entries.Add((name, value));
         }
 
-        return new(place, entries);
+        return new(place, seen.ContainsKey(MergeKey) ? Merge(entries, [.. seen.Keys]) : entries);
     }
 
-    private bool IsAfterComma(YamlText key) => source.Content.AsSpan(0, key.Place.Offset).TrimEnd(' ').EndsWith(",");
+    /// <summary>Puts the entries of <c>&lt;&lt;: *name</c> in its place. The mapping's own keys win, then the earlier merged.</summary>
+    private List<(YamlText, YamlNode)> Merge(List<(YamlText Key, YamlNode Value)> entries, HashSet<string> taken) =>
+        [.. entries.SelectMany(entry => entry.Key.Value != MergeKey ? [entry] : entry.Value.AsItems()
+            .SelectMany(merged => merged.AsEntries($"what '{MergeKey}' merges", "<<: *name", faults))
+            .Where(merged => taken.Add(merged.Key.Value)))];
 
-    /// <summary>Inside braces a comma ends the value, so the rest of 0,5 or min(a, b) arrives as a key with no value.</summary>
-    private void ReportSplitValue(YamlText rest, List<(YamlText Key, YamlNode Value)> entries) => faults.Add(
-        rest.Place,
-        $"{Prose.Quote(rest.Value)} has no value: inside {{ }} a comma starts a new entry",
-        entries is [.., (_, YamlText before)] && before.Value.All(char.IsAsciiDigit) && rest.Value.All(char.IsAsciiDigit)
-            ? $"write decimals with a point: {before.Value}.{rest.Value}"
-            : "write name: value, and put an expression that has commas in quotes");
+    private bool IsAfterComma(YamlText key) => source.Content.AsSpan(0, key.Place.Offset).TrimEnd(' ').EndsWith(",");
 
     private Place PlaceOf(Mark mark) => source.At((int)mark.Index);
 

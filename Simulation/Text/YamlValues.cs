@@ -23,6 +23,16 @@ internal static class YamlValues
             return (node as YamlMap)?.Entries ?? [];
         }
 
+        /// <summary>The node, unless it is a mapping with too many entries.</summary>
+        public YamlNode? AtMost(int most, string what, Faults faults)
+        {
+            if (node is not YamlMap map || map.Entries.Count <= most)
+                return node;
+            faults.Add(node.Place, $"there are {map.Entries.Count:N0} {what}", $"the limit is {most:N0}");
+            faults.HidesNames = true;
+            return null;
+        }
+
         /// <summary>A list's items; a lone value counts as a list of one.</summary>
         public IReadOnlyList<YamlNode> AsItems() => node switch
         {

@@ -28,7 +28,7 @@ internal static class ThresholdReader
         var section = new Section(node, "'threshold'", Keys, faults);
         var along = FindAxis(section.Required("along", "ratio").AsText("'along'", faults), design, faults);
         var tolerance = section["tolerance"].AsPositive("'tolerance'", faults);
-        if (tolerance is not null && along is { } axis && design.Count <= Limits.Points && design.Line(axis, 0).Any(point => double.IsInfinity(design.Coordinates(point)[axis])))
+        if (tolerance is not null && along is { } axis && HasInfinity(design, design.Axes[axis]))
             faults.Add(section["tolerance"]!.Place, "a search cannot run along an axis that has inf", "give the axis finite values");
         if (section.Required("where", Example).AsText("'where'", faults) is not { } text || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
             return null;
@@ -71,6 +71,11 @@ internal static class ThresholdReader
             return position;
         }
     }
+
+    /// <summary>Only a list or a table can hold inf, so an axis that is longer than a file need not be searched.</summary>
+    private static bool HasInfinity(Design design, Axis axis) =>
+        design.Factors.First(factor => factor.Axes.Contains(axis)).Levels is <= Limits.FileBytes and var levels
+        && Enumerable.Range(0, (int)levels).Any(level => double.IsInfinity(axis.ValueAt(level)));
 
     private static int? FindAxis(YamlText? name, Design design, Faults faults)
     {
