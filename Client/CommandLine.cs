@@ -14,6 +14,7 @@ internal static class CommandLine
             AnalyzeCommand.Create(),
             ReplayCommand.Create(),
             InitCommand.Create(),
+            SchemaCommand.Create(),
             BundledCommands.Models(),
             BundledCommands.Studies(),
             ClusterCommands.Create(),
