@@ -11,7 +11,7 @@ public class FuzzTests
     /// <summary>A value in place of another mostly leaves a study that reads, and so reaches the engines.</summary>
     private static readonly string[] Words =
     [
-        .. "0 -1 1 2 0.5 1e-320 1e308 9e15 inf -inf Inf 0/0 t N P K d r null [] {} [1,2] ode map gillespie never poisson(N) none()".Split(' '),
+        .. "0 -1 1 2 0.5 1e-320 1e308 9e15 inf -inf Inf 0/0 t N P K d r null [] {} [1,2] never poisson(N) none()".Split(' '),
         "", .. EngineCatalog.Names,
     ];
 

@@ -66,6 +66,7 @@ internal static class SampleStudies
         until: 2
         max_events: 500
         """,
+        "model: {species: {N: 5}, events: {death: N -> 0 @ N}}\nengine: master-equation\nuntil: 2\n",
         "model: two-predators\nengine: ode\nparameters: {d1: 2 * d2}\ninitial: {P1: 3}\nsweep: {K: [10, 20]}\nuntil: 2\nmax_events: 500\n",
     ];
 

@@ -65,5 +65,12 @@ public class VariantTests
     public void Commas_that_may_be_decimal_get_a_warning(string list, int warnings) => Assert.Equal(
         warnings, TestStudies.Read($"{Head}sweep:\n  K: {list}").Warnings.Count(each => each.Message.Contains("two values")));
 
+    [Fact]
+    public void Setting_a_parameter_that_another_is_worked_out_from_gets_a_warning()
+    {
+        var study = TestStudies.Read(Head + "parameters: {d1: 2 * a, a: b, b: 1}\ninterventions: {i: {at: 1, set: {b: 2}}}");
+        Assert.StartsWith("'d1' is worked out from 'b' once", Assert.Single(study.Warnings).Message);
+    }
+
     private static object Identity(Study study) => (study.Name, study.Design.Count, study.At(1).Point.Key());
 }
