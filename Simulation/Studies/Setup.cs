@@ -55,7 +55,8 @@ internal sealed class Setup
 
     /// <summary>The parameters that interventions set, by position among <see cref="Parameters"/>.</summary>
     public IReadOnlyList<int> Variables => field ??=
-        [.. Parameters.Index().Where(each => Model.Interventions.Any(one => one.Sets.Any(set => set.Name == each.Item))).Select(each => each.Index)];
+        [.. Parameters.Index().IntersectBy(Model.Interventions.SelectMany(one => one.Sets).Select(set => set.Name), each => each.Item)
+            .Select(each => each.Index)];
 
     /// <summary>What can change during a replicate: the species, then the <see cref="Variables"/>.</summary>
     public IEnumerable<string> StateNames => Model.Species.Select(species => species.Name).Concat(Variables.Select(i => Parameters[i]));

@@ -5,7 +5,8 @@ namespace Orleans.Sim.Simulation.Studies;
 /// <summary>What a study gives to names. An axis wins over <c>parameters</c> and <c>initial</c>, and <c>--set</c> over all.</summary>
 internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initial, Design Design, List<Formula> Sets)
 {
-    public static StudyValues Read(Section study, Overrides overrides, Model? model, Rules rules, Attachments attachments, ulong seed, Faults faults)
+    public static StudyValues Read(
+        Section study, Overrides overrides, Model? model, Rules rules, Attachments attachments, ulong seed, Faults faults)
     {
         var sets = overrides.Sets.Select(set => ReadSet(YamlText.Standalone("--set", set), faults)).OfType<Formula>().ToList();
         var species = new SpeciesNames(model?.Species ?? [], faults);
