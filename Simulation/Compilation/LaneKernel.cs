@@ -30,8 +30,8 @@ internal sealed record LaneKernel(VectorWidth Width, LaneSlots Slots, int Scratc
         return Cache.GetOrAdd(key, _ => new(() =>
         {
             var step = build();
-            var emitter = new SweepEmitter(step, slots, width);
-            return new(width, slots, emitter.ScratchSlots, step.Constants.ToArray(), emitter.Compile());
+            var (sweep, scratchSlots) = SweepEmitter.Compile(step, slots, width);
+            return new(width, slots, scratchSlots, step.Constants.ToArray(), sweep);
         })).Value;
     }
 }

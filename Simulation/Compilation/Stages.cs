@@ -5,6 +5,7 @@ internal sealed class Stages
 {
     private static readonly int Length = int.Parse(Environment.GetEnvironmentVariable("STAGE") ?? "24");
 
+    private readonly List<int> ends = [];
     private readonly int[] stageOf;
     private readonly int[] uses;
     private readonly int?[] scratch;
@@ -26,28 +27,36 @@ internal sealed class Stages
         foreach (var output in tape.Outputs)
             uses[output]++;
 
-        for (var start = firstStep; start < count; Count++)
+        // A scratch slot is free again once the stage of its last reader is over.
+        PriorityQueue<int, int> taken = new();
+        for (var start = firstStep; start < count;)
         {
-            var end = count - start <= Length * 3 / 2
-                ? count
-                : Enumerable.Range(start + (Length * 2 / 3), Length * 2 / 3).MinBy(cut => Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut));
-            for (; start < end; start++)
+            var end = count - start <= Length * 3 / 2 ? count : Enumerable.Range(start + (Length * 2 / 3), Length * 2 / 3).MinBy(Crossing);
+            for (var register = start; register < end; register++)
             {
-                stageOf[start] = Count;
-                if (lastUse[start] >= end)
-                    (scratch[start], uses[start]) = (ScratchCount++, uses[start] + 1);
+                stageOf[register] = ends.Count;
+                if (lastUse[register] < end)
+                    continue;
+                var slot = taken.TryPeek(out _, out var freeAfter) && freeAfter < start ? taken.Dequeue() : ScratchCount++;
+                taken.Enqueue(slot, lastUse[register]);
+                (scratch[register], uses[register]) = (slot, uses[register] + 1);
             }
+
+            ends.Add(start = end);
+
+            int Crossing(int cut) => Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut);
         }
     }
 
-    public int Count { get; }
+    public int Count => ends.Count;
 
     public int ScratchCount { get; }
 
     /// <summary>Inputs and constants count as part of the first stage.</summary>
     public int Of(int register) => stageOf[register];
 
-    public IEnumerable<int> Registers(int stage) => Enumerable.Range(0, stageOf.Length).Where(register => stageOf[register] == stage);
+    public IEnumerable<int> Registers(int stage) =>
+        stage == 0 ? Enumerable.Range(0, ends[0]) : Enumerable.Range(ends[stage - 1], ends[stage] - ends[stage - 1]);
 
     public int UsesOf(int register) => uses[register];
 

@@ -14,6 +14,9 @@ internal sealed class SweepEmitter
     /// <summary>Keeps the JIT's recursion, and ours, shallow.</summary>
     private const int DeepestTree = 24;
 
+    /// <summary>The JIT stops optimising a method that is much longer.</summary>
+    private const int StagesInAMethod = 24;
+
     private readonly Tape tape;
     private readonly LaneSlots slots;
     private readonly int width;
@@ -21,12 +24,12 @@ internal sealed class SweepEmitter
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
     private readonly Stages stages;
-    private readonly LocalBuilder?[] locals;
+    private readonly Dictionary<int, LocalBuilder> locals = [];
     private readonly LocalBuilder lane;
 
-    public SweepEmitter(Tape tape, LaneSlots slots, VectorWidth width)
+    private SweepEmitter(Tape tape, Stages stages, LaneSlots slots, VectorWidth width)
     {
-        (this.tape, this.slots, this.width, stages) = (tape, slots, (int)width, new(tape));
+        (this.tape, this.slots, this.width, this.stages) = (tape, slots, (int)width, stages);
 
         // A delegate is fastest when it has a target, so the method takes an unused first argument.
         var pointer = typeof(double*);
@@ -34,19 +37,26 @@ internal sealed class SweepEmitter
         method = new("Sweep", typeof(ulong), parameters, typeof(SweepEmitter).Module, skipVisibility: true) { InitLocals = false };
         il = method.GetILGenerator();
         vector = new(il, width);
-        locals = new LocalBuilder[tape.FirstStepRegister + tape.Steps.Length];
         lane = il.DeclareLocal(typeof(nint));
     }
 
-    /// <summary>The held slots that the sweep needs after the caller's own.</summary>
-    public int ScratchSlots => stages.ScratchCount;
+    /// <summary>The sweep, and how many held slots it needs after the caller's own.</summary>
+    public static unsafe (Sweep Sweep, int ScratchSlots) Compile(Tape tape, LaneSlots slots, VectorWidth width)
+    {
+        var stages = new Stages(tape);
+        Sweep[] parts =
+            [.. Enumerable.Range(0, stages.Count).Chunk(StagesInAMethod).Select(range => new SweepEmitter(tape, stages, slots, width).Compile(range))];
 
-    public Sweep Compile()
+        // A delegate that calls several gives the last one's result, and the last stage has the flags.
+        return ((Sweep)Delegate.Combine(parts)!, stages.ScratchCount);
+    }
+
+    private Sweep Compile(int[] range)
     {
         var flags = il.DeclareLocal(typeof(ulong));
         il.Emit(OpCodes.Ldc_I8, 0L);
         il.Emit(OpCodes.Stloc, flags);
-        for (var stage = 0; stage < stages.Count; stage++)
+        foreach (var stage in range)
         {
             var loop = il.DefineLabel();
             il.Emit(OpCodes.Ldc_I4_0);
@@ -86,12 +96,13 @@ internal sealed class SweepEmitter
     /// <summary>A value with one use stays inside its user's expression, where the JIT can fold masks and loads.</summary>
     private void EmitStage(int stage)
     {
-        Array.Clear(locals);
-        var depth = new int[locals.Length];
+        locals.Clear();
+        Dictionary<int, int> depth = [];
         foreach (var register in stages.Registers(stage))
         {
+            depth[register] = 0;
             if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
-                depth[register] = 1 + Math.Max(depth[a], Math.Max(depth[b], depth[c]));
+                depth[register] = 1 + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
             if (depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1))
             {
                 Push(register, stage);
@@ -118,7 +129,7 @@ internal sealed class SweepEmitter
 
     private void Push(int register, int stage)
     {
-        if (locals[register] is { } local)
+        if (locals.TryGetValue(register, out var local))
         {
             il.Emit(OpCodes.Ldloc, local);
         }

@@ -9,8 +9,8 @@ namespace Orleans.Sim.Simulation.Engines.Lanes;
 /// </summary>
 internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, IScalarRunner scalar)
 {
-    private const long StepsBetweenChecks = 1 << 11;
-
+    /// <summary>About a millisecond's worth, whatever the size of the model.</summary>
+    private readonly long stepsBetweenChecks = Math.Max(1, (1 << 14) / (point.Setup.Model.Events.Count + point.Start.Length));
     private readonly StreamKey key = point.StreamKey();
     private readonly ILaneJudge? judge = scalar as ILaneJudge;
     private readonly double[] start = (scalar as ILaneJudge)?.Start ?? point.Start;
@@ -36,7 +36,7 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
         while (liveLanes > 0)
         {
             // Stop for a check no later than the step at which the oldest lane would pass max_events.
-            var checkAt = Math.Min(steps + StepsBetweenChecks, OldestBeginning() + maxEvents + 1);
+            var checkAt = Math.Min(steps + stepsBetweenChecks, OldestBeginning() + maxEvents + 1);
             while (liveLanes > 0 && ++steps < checkAt)
             {
                 if (block.Step(liveLanes) is var flagged and not 0)

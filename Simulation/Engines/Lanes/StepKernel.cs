@@ -10,8 +10,8 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
     /// <summary>Held slots: the horizon, then for each watched species the size at which its fall needs attention.</summary>
     public const int HorizonSlot = 0, FirstFloorSlot = 1;
 
-    /// <summary>Past this many operations the JIT stops optimising a kernel.</summary>
-    private const int LargestKernel = 1500;
+    /// <summary>Past this many operations, compiling would take minutes.</summary>
+    private const int LargestKernel = 100_000;
 
     private readonly int[] watch = point.Setup.Watch;
 
