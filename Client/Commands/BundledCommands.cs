@@ -1,18 +1,31 @@
 using Orleans.Sim.Simulation;
+using Orleans.Sim.Simulation.Sbml;
 
 namespace Orleans.Sim.Client.Commands;
 
 internal static class BundledCommands
 {
-    public static Command Models() => Create("models", "built-in model", "List the built-in models, or print one", Bundled.Models);
+    public static Command Models() => Create(
+        "models", "built-in model", "List the built-in models, or print one", Bundled.Models,
+        new("--sbml") { Description = "Print it as SBML; NAME may then be the path of a model file" });
 
     public static Command Studies() => Create("studies", "bundled study", "List the bundled studies, or print one", Bundled.Studies);
 
-    private static Command Create(string verb, string noun, string description, Bundled files)
+    private static Command Create(string verb, string noun, string description, Bundled files, Option<bool>? sbml = null)
     {
         var wanted = new Argument<string?>("NAME") { Description = $"The {noun} to print", Arity = ArgumentArity.ZeroOrOne };
-        return new Command(verb, description) { wanted }.Does(parsed =>
+        var command = new Command(verb, description) { wanted };
+        if (sbml is not null)
+            command.Add(sbml);
+        return command.Does(parsed =>
         {
+            if (sbml is not null && parsed.GetValue(sbml))
+            {
+                var model = parsed.GetValue(wanted) ?? throw new InputException("Name the model to export: models NAME --sbml");
+                Console.Out.Write(SbmlWriter.Export(files.Text(model) ?? ReadModelFile(model)));
+                return ExitCode.Done;
+            }
+
             if (parsed.GetValue(wanted) is { } name)
             {
                 Console.Out.Write(files.Text(name)?.Content
@@ -25,6 +38,20 @@ internal static class BundledCommands
                 Messages.Print($"{each.PadRight(width)}  {Description(files.Text(each)!)}");
             return ExitCode.Done;
         });
+    }
+
+    private static SourceText ReadModelFile(string path)
+    {
+        try
+        {
+            var (bytes, faults) = (StudyArguments.ReadFile(path), new Faults());
+            return Attachments.FitsLimit(path, bytes, faults) ? SourceText.Decode(path, bytes) : throw new InputException(faults);
+        }
+        catch (IOException error)
+        {
+            throw new InputException($"Cannot read the model {Prose.Quote(path)}: {error.Message}; "
+                + Prose.Suggest(path, Bundled.Models.Names, "the built-in ones are"));
+        }
     }
 
     private static string? Description(SourceText text) =>

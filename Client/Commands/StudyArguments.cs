@@ -47,7 +47,7 @@ internal sealed class StudyArguments
     }
 
     /// <summary>Stops just past the size limit, since a pipe or a device has no length to check first.</summary>
-    private static byte[] ReadFile(string path)
+    public static byte[] ReadFile(string path)
     {
         try
         {

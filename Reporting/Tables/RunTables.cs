@@ -8,7 +8,7 @@ internal static class RunTables
     public static List<PointTable<PointResult>> For(Study study)
     {
         var model = study.Setup.Model;
-        string[] species = [.. model.Species.Select(each => each.Name)];
+        string[] species = [.. model.Species.Select(each => each.Name), .. study.Setup.Outputs.Select(each => each.Name)];
         List<PointTable<PointResult>> tables = [Points(study), Outcomes(species)];
         if (study.Setup.Record is not null)
             tables.Add(Series(species));

@@ -24,7 +24,7 @@ internal sealed class Community
 
         var bindings = point.Bind(sizes);
         (flows, balances) = (new Term[count], new Term[count]);
-        foreach (var each in model.Events.Where(each => each.Needs.All(need => Has(present, need.Species))))
+        foreach (var each in model.Events.Where(each => each.IsReversible || each.Needs.All(need => Has(present, need.Species))))
         {
             var rate = bindings.Evaluate(each.Rate);
             foreach (var (species, change) in each.Changes)

@@ -39,6 +39,9 @@ internal abstract class Engine
 
     public abstract ModelKind Simulates { get; }
 
+    /// <summary>Whether its series hold the model's outputs after the species.</summary>
+    public virtual bool ReportsOutputs => false;
+
     public virtual bool CountsIndividuals => false;
 
     /// <summary>Such an engine runs one replicate, and ignores the seed.</summary>

@@ -21,6 +21,8 @@ internal sealed class Referee
     private readonly Progress[] lanes;
     private readonly bool[] isExtinct;
     private readonly RhythmMeter? meter;
+    private readonly OutputMeter? outputs;
+    private readonly int width;
 
     /// <summary>Each lane's whole path, if its rhythms are measured.</summary>
     private readonly double[]?[] paths;
@@ -32,7 +34,7 @@ internal sealed class Referee
         stopAfter = setup.Stop switch { StopRule.First => 1, StopRule.All => watch.Length, _ => int.MaxValue };
         keptPaths = setup.Record?.Trajectories ?? 0;
         ExtinctAt = point.ExtinctAt ?? 0;
-        Summary = new(point);
+        (Summary, outputs, width) = (new(point), OutputMeter.For(point), setup.SeriesWidth);
         (meter, paths) = Summary.Rhythms.IsWanted ? (new RhythmMeter(point), new double[laneCount][]) : (null, []);
         (lanes, isExtinct) = (new Progress[laneCount], new bool[laneCount * watch.Length]);
         if (setup.SafeWhen is { } condition)
@@ -74,7 +76,7 @@ internal sealed class Referee
         for (var w = 0; w < watch.Length; w++)
             isExtinct[(lane * watch.Length) + w] = false;
         if (replicate < keptPaths)
-            Summary.Paths[replicate] = new double[Summary.Sizes.Length];
+            Summary.Paths[replicate] = new double[times.Length * width];
     }
 
     /// <summary>Records a state that lasts until just before <paramref name="time"/>. True if that is past the end.</summary>
@@ -159,13 +161,20 @@ internal sealed class Referee
     private void Record(int lane, int time, LaneView state)
     {
         var replicate = lanes[lane].Replicate;
-        var sizes = Summary.Sizes.AsSpan(time * speciesCount, speciesCount);
+        var sizes = Summary.Sizes.AsSpan(time * width, speciesCount);
         for (var species = 0; species < sizes.Length; species++)
             sizes[species].Add(state[species]);
         for (var species = 0; replicate < keptPaths && species < speciesCount; species++)
-            Summary.Paths[replicate][(time * speciesCount) + species] = state[species];
+            Summary.Paths[replicate][(time * width) + species] = state[species];
         for (var species = 0; meter is not null && species < speciesCount; species++)
-            (paths[lane] ??= new double[Summary.Sizes.Length])[(time * speciesCount) + species] = state[species];
+            (paths[lane] ??= new double[times.Length * speciesCount])[(time * speciesCount) + species] = state[species];
+        if (outputs is null)
+            return;
+
+        var values = outputs.Read(state, times[time]);
+        Summary.AddOutputs(time, width, values);
+        if (replicate < keptPaths)
+            values.CopyTo(Summary.Paths[replicate], (time * width) + speciesCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

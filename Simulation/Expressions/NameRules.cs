@@ -9,6 +9,8 @@ internal static class NameRules
 
     private static readonly string[] Reserved = [Time, "pi", "inf", "and", "or", "not"];
 
+    public static bool IsReserved(string name) => Reserved.Contains(name);
+
     public static bool IsStart(char c) => char.IsLetter(c) || c == '_';
 
     public static bool IsPart(char c) =>

@@ -7,7 +7,11 @@ internal sealed record Formula(string Name, Place Place, Expr Value);
 internal readonly record struct Amount(int Species, long Count);
 
 /// <summary>An event needs <paramref name="Needs"/> to happen, and adds <paramref name="Changes"/>. Both are in species order.</summary>
-internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IReadOnlyList<Amount> Changes, Expr Rate);
+internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IReadOnlyList<Amount> Changes, Expr Rate)
+{
+    /// <summary>Whether the rate is a net one, which in an ODE must be able to run backwards from reactants at 0.</summary>
+    public bool IsReversible { get; init; }
+}
 
 /// <summary>One species in discrete time: its finite rate of increase, and its birth rate.</summary>
 internal sealed record Generation(Expr Growth, Expr Birth);
@@ -29,6 +33,12 @@ internal sealed record Model
     public required IReadOnlyList<Formula> Parameters { get; init; }
 
     public IReadOnlyList<Formula> Definitions { get; init; } = [];
+
+    /// <summary>The definitions that a series reports after the species.</summary>
+    public IReadOnlyList<NameExpr> Outputs { get; init; } = [];
+
+    /// <summary>Whether its own parameters and starting sizes may read anything, as it is at time 0.</summary>
+    public bool ValuesReadTheStart { get; init; }
 
     public IReadOnlyList<ModelEvent> Events { get; init; } = [];
 

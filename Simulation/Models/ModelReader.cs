@@ -8,6 +8,11 @@ internal static class ModelReader
 
     public static IReadOnlyList<string> GenerationKeys { get; } = ["growth", "birth"];
 
+    /// <summary>Reads a whole file, which is SBML if its name says so.</summary>
+    public static Model? Read(SourceText text, Faults faults) => Sbml.SbmlReader.Reads(text.Name)
+        ? Sbml.SbmlReader.Read(text, faults)
+        : YamlReader.Read(text, faults) is { } root ? Read(root, faults) : null;
+
     public static Model Read(YamlNode node, Faults faults)
     {
         var section = new Section(node, "a model", Keys, faults);

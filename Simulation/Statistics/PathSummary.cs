@@ -59,7 +59,7 @@ internal sealed class PathSummary(long steps, double[] falls, bool[] rarest, dou
         var times = point.RecordedTimes();
         return path.Select((size, i) =>
         {
-            var (time, species) = Math.DivRem(i, final.Length);
+            var (time, species) = Math.DivRem(i, point.Setup.SeriesWidth);
             var w = Array.BinarySearch(point.Setup.Watch, species);
             return new SeriesValue(times[time], species, Spread.Exactly(size), w < 0 ? double.NaN : falls[w] <= times[time] ? 1 : 0);
         });
@@ -79,7 +79,7 @@ internal sealed class PathSummary(long steps, double[] falls, bool[] rarest, dou
     {
         var rhythms = Rhythms.Empty(point);
         if (rhythms.IsWanted && FirstFall == Never)
-            new RhythmMeter(point).Add(path, rhythms);
+            new RhythmMeter(point).Add([.. path.Where((_, i) => i % point.Setup.SeriesWidth < point.Setup.SpeciesCount)], rhythms);
         return rhythms;
     }
 

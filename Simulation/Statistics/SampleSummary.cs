@@ -14,7 +14,8 @@ internal sealed class SampleSummary : Summary
     public SampleSummary(Point point)
     {
         var (species, watched, times) = (point.Start.Length, point.Setup.Watch.Length, point.RecordedTimes().Length);
-        (First, Later, Tie, Sizes) = (Distribution.Many(watched), Distribution.Many(watched), new(), Distribution.Many(times * species));
+        var sizes = times * (point.Setup.SeriesWidth + point.Setup.Outputs.Count);
+        (First, Later, Tie, Sizes) = (Distribution.Many(watched), Distribution.Many(watched), new(), Distribution.Many(sizes));
         (Falls, RarestCredit) = (new long[times * watched], new UInt128[watched]);
         (FinalSizes, Rhythms) = (Distribution.Many(point.Setup.KeepsFinalSizes ? species : 0), Rhythms.Empty(point));
     }
@@ -40,7 +41,7 @@ internal sealed class SampleSummary : Summary
 
     public Distribution Tie { get; }
 
-    /// <summary>For each recorded time, each species' size.</summary>
+    /// <summary>For each recorded time, each species' size and each output's part above 0; then, from the end, their parts below.</summary>
     public Distribution[] Sizes { get; }
 
     /// <summary>For each recorded time, each species' extinctions since the time before.</summary>
@@ -61,6 +62,18 @@ internal sealed class SampleSummary : Summary
     {
         replicates++;
         events += itsEvents;
+    }
+
+    /// <summary>A distribution holds nothing negative, so an output is kept as its two parts.</summary>
+    public void AddOutputs(int time, int width, double[] values)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (double.IsNaN(values[i]))
+                continue;
+            Sizes[((time + 1) * width) - values.Length + i].Add(Math.Max(0, values[i]));
+            Sizes[^((time * values.Length) + i + 1)].Add(Math.Max(0, -values[i]));
+        }
     }
 
     public override Summary Merge(Summary other)
@@ -108,12 +121,15 @@ internal sealed class SampleSummary : Summary
     {
         var (setup, times) = (point.Setup, point.RecordedTimes());
         var extinct = new long[setup.Watch.Length];
-        for (var i = 0; i < Sizes.Length; i++)
+        for (var i = 0; i < times.Length * setup.SeriesWidth; i++)
         {
-            var (time, species) = Math.DivRem(i, setup.SpeciesCount);
+            var (time, species) = Math.DivRem(i, setup.SeriesWidth);
             var w = Array.BinarySearch(setup.Watch, species);
             var share = w < 0 ? double.NaN : (double)(extinct[w] += Falls[(time * extinct.Length) + w]) / replicates;
-            yield return new(times[time], species, Sizes[i].Describe(setup.Engine.CountsIndividuals), share);
+            var size = species < setup.SpeciesCount
+                ? Sizes[i].Describe(setup.Engine.CountsIndividuals)
+                : Difference(Sizes[i], Sizes[^((time * setup.Outputs.Count) + species - setup.SpeciesCount + 1)]);
+            yield return new(times[time], species, size, share);
         }
     }
 
@@ -155,6 +171,18 @@ internal sealed class SampleSummary : Summary
 
     private static Distribution Union(IEnumerable<Distribution> parts) =>
         parts.Aggregate(new Distribution(), (sum, part) => sum.Merge(part));
+
+    /// <summary>An output, from its parts, of which one is always 0. If any replicate had no value, it has no statistics.</summary>
+    private Spread Difference(Distribution above, Distribution below)
+    {
+        var (a, b) = (above.Describe(), below.Describe());
+        if (above.Count < replicates || b.Mean == 0)
+            return above.Count < replicates ? Spread.None : a;
+        var variance = (a.Sd * a.Sd) + (b.Sd * b.Sd) + (2 * a.Mean * b.Mean * replicates / (replicates - 1));
+        return new(a.Mean - b.Mean, Math.Sqrt(variance), Quantile(a.Q05, b.Q95), Quantile(a.Q50, b.Q50), Quantile(a.Q95, b.Q05));
+
+        static double Quantile(double positive, double negative) => positive > 0 ? positive : 0 - negative;
+    }
 
     private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes).Concat(FinalSizes).Concat(Rhythms.Distributions());
 

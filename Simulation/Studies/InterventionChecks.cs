@@ -32,6 +32,8 @@ internal static class InterventionChecks
     {
         var name = setup.Engine.Name;
         var instead = setup.Model.Kind == ModelKind.Events ? "gillespie" : "leslie";
+        if (setup.Outputs is [var output, ..] && !setup.Engine.ReportsOutputs)
+            faults.Add(engine, $"the engine {name} cannot record '{output}', which an assignment rule sets", $"use {instead}");
         if (setup.ReadsTime && !setup.Engine.FollowsTime)
             faults.Add(engine, $"the engine {name} cannot run a model that reads the time 't'", $"use {instead}");
         foreach (var each in setup.Model.Interventions.Where(each => !setup.Engine.Supports(each.Kind)))

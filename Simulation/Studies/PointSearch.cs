@@ -76,7 +76,7 @@ internal static class PointSearch
         Task<Answer?> AskUntil(double end, long replicates)
         {
             var asked = point with { Point = point.Point with { Until = end } };
-            return study.Setup.Record?.Fault(end, study.Setup.SpeciesCount) is var (message, hint)
+            return study.Setup.Record?.Fault(end, study.Setup.SeriesWidth) is var (message, hint)
                 ? Task.FromResult<Answer?>(Failed(asked, $"Too few are decided before time {Numbers.Exact(end)}, where {message}: {hint}."))
                 : replicates == pilot ? ask(asked, pilot) : inFull(asked);
         }

@@ -37,6 +37,7 @@ internal sealed class Scope
     private readonly List<Declaration> mustBeUsed = [];
     private readonly Faults faults;
     private readonly string[] modelNames;
+    private readonly HashSet<Expr?> readTheStart = new(ReferenceEqualityComparer.Instance);
 
     public Scope(Model model, Faults faults)
     {
@@ -45,6 +46,8 @@ internal sealed class Scope
         Declare(model.Parameters, NameKind.Parameter);
         Declare(model.Definitions, NameKind.Definition);
         Declare(model.Indices, NameKind.Index);
+        if (model.ValuesReadTheStart)
+            readTheStart.UnionWith(model.Species.Concat(model.Parameters).Select(formula => formula.Value));
         modelNames = [.. model.Species.Concat(model.Parameters).Select(formula => formula.Name)];
     }
 
@@ -85,6 +88,7 @@ internal sealed class Scope
         {
             Check(declaration.Value, declaration.Kind switch
             {
+                _ when readTheStart.Contains(declaration.Value) => Reader.Dynamic,
                 NameKind.Parameter => Reader.Constant,
                 NameKind.Species => Reader.Start,
                 NameKind.Definition => Reader.Dynamic,

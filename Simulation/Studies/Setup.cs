@@ -47,6 +47,12 @@ internal sealed class Setup
 
     public int SpeciesCount => Model.Species.Count;
 
+    /// <summary>The model's outputs, if there is a series to report them in.</summary>
+    public IReadOnlyList<NameExpr> Outputs => Record is null ? [] : Model.Outputs;
+
+    /// <summary>The values in a series at each time: the species, then the <see cref="Outputs"/>.</summary>
+    public int SeriesWidth => SpeciesCount + Outputs.Count;
+
     /// <summary>The parameters that interventions set, by position among <see cref="Parameters"/>.</summary>
     public IReadOnlyList<int> Variables => field ??=
         [.. Parameters.Index().Where(each => Model.Interventions.Any(one => one.Sets.Any(set => set.Name == each.Item))).Select(each => each.Index)];
@@ -98,6 +104,8 @@ internal sealed class Setup
         writer.Write(Record?.SpectrumFrom ?? -1);
         writer.Write(MaxEvents);
         writer.Write(KeepsFinalSizes);
+        foreach (var output in Outputs)
+            writer.Write(output.Name);
     }));
 
     private static void WriteNames(BinaryWriter writer, IEnumerable<string> parameters, IEnumerable<Formula> definitions)

@@ -62,6 +62,8 @@ internal sealed class StudyReader
 
         var scope = values.ApplyTo(model, faults);
         var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
+        if (!engine.CountsIndividuals)
+            model = model with { Events = [.. model.Events.Select(each => each.IsReversible ? each with { Needs = [] } : each)] };
         rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
         var threshold = ThresholdReader.Read(section["threshold"], values.Design, species, rules.Watch, faults);
         CheckNames(scope, model, rules, threshold?.Parameters ?? []);
@@ -115,14 +117,14 @@ internal sealed class StudyReader
             text = SourceText.Decode(path, bytes);
         }
 
-        return text is not null && YamlReader.Read(text, faults) is { } root ? ModelReader.Read(root, faults) : null;
+        return text is null ? null : ModelReader.Read(text, faults);
     }
 
     private void CheckNames(Scope scope, Model model, Rules rules, IEnumerable<Expr> reported)
     {
         (Expr? Expression, Reader Reader)[] roots =
         [
-            .. model.Dynamics.Append(rules.SafeWhen).Select(expression => (expression, Reader.Dynamic)),
+            .. model.Dynamics.Concat(model.Outputs).Append(rules.SafeWhen).Select(expression => (expression, Reader.Dynamic)),
             .. model.PredictedLoser.Select(rule => (rule.Value, Reader.Report)),
             .. reported.Select(expression => (expression, Reader.Comparison)),
             (rules.Until, Reader.Constant),
@@ -139,7 +141,8 @@ internal sealed class StudyReader
     private static Setup NewSetup(Scope scope, Model model, Rules rules, Engine engine, ulong seed, Threshold? threshold)
     {
         var dynamic = ReadBy(model.Dynamics);
-        var ruled = ReadBy(rules.SafeWhen is null ? [] : [rules.SafeWhen]).Except(dynamic).ToList();
+        var outputs = rules.Record is null ? [] : model.Outputs;
+        var ruled = ReadBy(rules.SafeWhen is null ? outputs : [rules.SafeWhen, .. outputs]).Except(dynamic).ToList();
         return new()
         {
             Model = model,

@@ -7,6 +7,8 @@ internal sealed class GillespieEngine(VectorWidth width) : Engine
 {
     public override string Name => "gillespie";
 
+    public override bool ReportsOutputs => true;
+
     public override int Version => 1;
 
     public override ModelKind Simulates => ModelKind.Events;

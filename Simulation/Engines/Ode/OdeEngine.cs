@@ -5,6 +5,8 @@ internal sealed class OdeEngine : Engine
 {
     public override string Name => "ode";
 
+    public override bool ReportsOutputs => true;
+
     public override int Version => 1;
 
     public override ModelKind Simulates => ModelKind.Events;

@@ -13,6 +13,7 @@ internal sealed class PathJudge
     private readonly int[] watch;
     private readonly double[] times;
     private readonly double[] path;
+    private readonly OutputMeter? outputs;
     private readonly double[] falls;
     private readonly bool[] wasAbove;
     private readonly WideTape? safeWhen;
@@ -22,7 +23,7 @@ internal sealed class PathJudge
     public PathJudge(Point point)
     {
         (this.point, watch, times, Level) = (point, point.Setup.Watch, point.RecordedTimes(), point.ExtinctAt ?? Faint);
-        path = new double[times.Length * point.Start.Length];
+        (path, outputs) = (new double[times.Length * point.Setup.SeriesWidth], OutputMeter.For(point));
         wasAbove = [.. watch.Select(species => IsAbove(point.Start[species]))];
         falls = [.. watch.Select((species, w) => !Cuts && !wasAbove[w] && point.Start[species] > 0 ? 0 : double.PositiveInfinity)];
         if (point.Setup.SafeWhen is { } condition)
@@ -44,8 +45,10 @@ internal sealed class PathJudge
 
     public void Record(Wide[] sizes)
     {
-        for (var i = 0; i < sizes.Length; i++)
-            path[(recorded * sizes.Length) + i] = sizes[i].Value;
+        var (row, species) = (recorded * point.Setup.SeriesWidth, point.Setup.SpeciesCount);
+        for (var i = 0; i < species; i++)
+            path[row + i] = sizes[i].Value;
+        outputs?.Read(Array.ConvertAll(sizes, size => size.Value), times[recorded]).CopyTo(path, row + species);
         recorded++;
     }
 

@@ -22,14 +22,15 @@ internal sealed class Assignment
     }
 
     /// <summary>A size below 0 becomes 0, as when a cull takes more than there are. Gives what is wrong, if anything is.</summary>
-    public (string What, string WayOut)? Apply(LaneView state, double time, ref RandomStream random)
+    public (string What, string WayOut)? Apply(LaneView state, double time, ref RandomStream random, double[]? readInstead = null)
     {
-        evaluator.Run(state, time);
+        var read = readInstead is null ? state : readInstead;
+        evaluator.Run(read, time);
         for (var i = 0; i < draws.Count; i++)
         {
             var (name, a, b) = (draws[i].Function.Name, evaluator[sets.Count + (2 * i)], evaluator[sets.Count + (2 * i) + 1]);
             evaluator.SetInput(i, setup.Engine.IsDeterministic ? RandomDraws.Mean(name, a, b) : RandomDraws.Draw(name, a, b, ref random));
-            evaluator.Run(state, time);
+            evaluator.Run(read, time);
         }
 
         for (var i = 0; i < slots.Length; i++)

@@ -16,12 +16,14 @@ internal sealed class Intervener
     private readonly bool[] held;
     private readonly bool[] isPending;
     private readonly double[] before;
+    private readonly double[]?[] triggerStates;
 
     public Intervener(Point point)
     {
         (setup, all) = (point.Setup, point.Setup.Model.Interventions);
         schedules = Schedules(point);
         conditions = new(point, 0, bindings => all.Select(each => each.Kind == TriggerKind.When ? Term.Indicator(bindings.Evaluate(each.Trigger[0]).IsTrue()) : 0));
+        triggerStates = [.. all.Select(each => each.ReadsAtTrigger ? new double[setup.StateCount] : null)];
         assignments = [.. all.Select(each => new Assignment(point, each))];
         (held, isPending, before) = (new bool[all.Count], new bool[all.Count], new double[setup.StateCount]);
     }
@@ -65,7 +67,13 @@ internal sealed class Intervener
         {
             conditions.Run(state, time);
             for (var i = 0; i < all.Count; i++)
-                (isPending[i], held[i]) = (isPending[i] || (conditions[i] != 0 && !held[i]), conditions[i] != 0);
+            {
+                var holds = conditions[i] != 0;
+                for (var slot = 0; holds && !held[i] && slot < triggerStates[i]?.Length; slot++)
+                    triggerStates[i]![slot] = state[slot];
+                (isPending[i], held[i]) = (holds ? isPending[i] || !held[i] : isPending[i] && !all[i].Lapses, holds);
+            }
+
             if (Array.IndexOf(isPending, true) is not (var next and >= 0))
                 return (false, null);
 
@@ -74,7 +82,7 @@ internal sealed class Intervener
                 before[slot] = state[slot];
             var fault = count > MostInARow + all.Count
                 ? ("sets off others that set it off again", "Break the loop between their conditions")
-                : assignments[next].Apply(state, time, ref random);
+                : assignments[next].Apply(state, time, ref random, triggerStates[next]);
             if (fault is var (what, wayOut))
                 return (true, new FailureReasons(setup, replicate, time, before).Because($"intervention '{all[next].Name}' {what}", wayOut));
             if (witness(all[next].Name, time, before, state))

@@ -7,27 +7,31 @@ internal sealed class Schedule
     private readonly double period;
 
     /// <summary>A period of 0.1 is kept as 1 / 10, so that its third time is the 0.3 at which a series is recorded.</summary>
-    private readonly double periodScale = 1;
+    private readonly double periodScale;
 
     public Schedule(Intervention intervention, Bindings constants)
     {
         times = [.. intervention.Trigger.Select(time => constants.Evaluate(time).Value).Order()];
         IsPeriodic = intervention.Kind == TriggerKind.Every;
-        period = times[0];
-        for (var scale = 1.0; IsPeriodic && scale <= 1e9; scale *= 10)
-        {
-            if (Math.Round(times[0] * scale) / scale == times[0])
-            {
-                (period, periodScale) = (Math.Round(times[0] * scale), scale);
-                break;
-            }
-        }
+        (period, periodScale) = AsFraction(times[0]);
     }
 
     public bool IsPeriodic { get; }
 
     /// <summary>The times, or the period.</summary>
     public IReadOnlyList<double> Given => times;
+
+    /// <summary>A whole number over a power of ten, if a short decimal is exactly this period; otherwise itself over 1.</summary>
+    public static (double Top, double Scale) AsFraction(double period)
+    {
+        for (var scale = 1.0; scale <= 1e9; scale *= 10)
+        {
+            if (Math.Round(period * scale) / scale == period)
+                return (Math.Round(period * scale), scale);
+        }
+
+        return (period, 1);
+    }
 
     public double NextAfter(double time)
     {

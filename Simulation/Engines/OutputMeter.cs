@@ -1,0 +1,21 @@
+using Orleans.Sim.Simulation.Engines.Varying;
+
+namespace Orleans.Sim.Simulation.Engines;
+
+/// <summary>Works out a model's outputs at the recorded times. In a series they follow the species.</summary>
+internal sealed class OutputMeter(Point point)
+{
+    private readonly Evaluator evaluator = new(point, 0, bindings => point.Setup.Outputs.Select(bindings.Evaluate));
+    private readonly double[] values = new double[point.Setup.Outputs.Count];
+
+    public static OutputMeter? For(Point point) => point.Setup.Outputs.Count > 0 ? new(point) : null;
+
+    /// <summary>The state is the species, then the parameters that interventions set. What is not finite has no value.</summary>
+    public double[] Read(LaneView state, double time)
+    {
+        evaluator.Run(state, time);
+        for (var i = 0; i < values.Length; i++)
+            values[i] = double.IsFinite(evaluator[i]) ? evaluator[i] : double.NaN;
+        return values;
+    }
+}
