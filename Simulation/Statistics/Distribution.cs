@@ -103,9 +103,13 @@ internal sealed class Distribution
     }
 
     /// <summary>The least value that <paramref name="percent"/> percent of the sample are at or below.</summary>
-    public double Quantile(int percent, bool isWhole = false)
+    public double Quantile(int percent, bool isWhole = false) => AtRank(RankOf(percent), isWhole);
+
+    public long RankOf(int percent) => ((Count * percent) + 99) / 100;
+
+    /// <summary>The value at this place in the sorted sample, counted from 1.</summary>
+    public double AtRank(long rank, bool isWhole = false)
     {
-        var rank = ((Count * percent) + 99) / 100;
         foreach (var (low, high, count) in Bins())
         {
             if ((rank -= count) <= 0)

@@ -179,9 +179,9 @@ internal sealed class SampleSummary : Summary
         if (above.Count < replicates || b.Mean == 0)
             return above.Count < replicates ? Spread.None : a;
         var variance = (a.Sd * a.Sd) + (b.Sd * b.Sd) + (2 * a.Mean * b.Mean * replicates / (replicates - 1));
-        return new(a.Mean - b.Mean, Math.Sqrt(variance), Quantile(a.Q05, b.Q95), Quantile(a.Q50, b.Q50), Quantile(a.Q95, b.Q05));
+        return new(a.Mean - b.Mean, Math.Sqrt(variance), Quantile(5), Quantile(50), Quantile(95));
 
-        static double Quantile(double positive, double negative) => positive > 0 ? positive : 0 - negative;
+        double Quantile(int percent) => above.Quantile(percent) - below.AtRank(replicates + 1 - below.RankOf(percent));
     }
 
     private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes).Concat(FinalSizes).Concat(Rhythms.Distributions());

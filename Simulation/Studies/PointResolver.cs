@@ -77,7 +77,8 @@ internal sealed class PointResolver
 
             if (!(point.Until > 0))
                 Report(Until.Place, $"'until' is {Numbers.Exact(point.Until)}", "give a time above 0, or inf");
-            else if (record is { } place && point.Until != checkedUntil && setup.Record!.Fault(point.Until, setup.SeriesWidth) is var (message, hint))
+            else if (record is { } place && point.Until != checkedUntil
+                && setup.Record!.Fault(point.Until, setup.SeriesWidth) is var (message, hint))
                 Report(place, message, hint);
             if (point.ExtinctAt is { } at && !(at >= 0 && double.IsFinite(at)))
                 Report(ExtinctAt!.Place, $"'at' is {Numbers.Exact(at)}", "give a finite size of 0 or more");

@@ -29,7 +29,7 @@ internal static class SbmlText
         <species id='S' compartment='V' initialAmount='0' boundaryCondition='true'/>
         <species id='Y' compartment='V' initialAmount='0' hasOnlySubstanceUnits='true'/></listOfSpecies>
         <listOfParameters><parameter id='k' value='1'/><parameter id='t' value='3'/></listOfParameters>
-        {rest}</model></sbml>
+        {rest.Replace("</listOfEvents><listOfEvents>", "")}</model></sbml>
         """;
 
     public static string Reaction(string from, string to, string law, string locals = "") => $"""
