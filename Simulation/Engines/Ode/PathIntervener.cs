@@ -11,7 +11,7 @@ internal sealed class PathIntervener
     private readonly Surroundings surroundings;
     private readonly PathJudge judge;
     private readonly Intervener? intervener;
-    private readonly Dictionary<string, (int[] Slots, WideTape Values)> sets = [];
+    private readonly Dictionary<string, (int[] Slots, WideTape Values, bool ReadsAtTrigger)> sets = [];
     private readonly double[] state;
     private readonly long replicate;
     private readonly StepObserver? observer;
@@ -29,7 +29,7 @@ internal sealed class PathIntervener
         foreach (var each in point.Setup.Model.Interventions)
         {
             var values = WideTape.Record(point, surroundings, bindings => each.Sets.Select(set => bindings.Evaluate(Mean(set.Value))));
-            sets[each.Name] = ([.. each.Sets.Select(set => names.IndexOf(set.Name))], values);
+            sets[each.Name] = ([.. each.Sets.Select(set => names.IndexOf(set.Name))], values, each.ReadsAtTrigger);
         }
     }
 
@@ -65,14 +65,18 @@ internal sealed class PathIntervener
 
     private bool Witness(string name, double time, LaneView before, LaneView after)
     {
-        var (slots, values) = sets[Applied = name];
+        var (slots, values, readsAtTrigger) = sets[name];
+
+        // Once another has changed the sizes, only the intervener knows those that set this one off.
+        var isStale = readsAtTrigger && Applied is not null;
+        Applied = name;
         values.Run(sizes);
         foreach (var (i, slot) in slots.Index())
         {
             if (slot >= sizes.Length)
                 surroundings.Variables[slot - sizes.Length] = after[slot];
             else
-                sizes[slot] = !double.IsFinite(values[i].Value) ? after[slot] : values[i].Digits > 0 ? values[i] : 0;
+                sizes[slot] = isStale || !double.IsFinite(values[i].Value) ? after[slot] : values[i].Digits > 0 ? values[i] : 0;
         }
 
         var stops = judge.Review(time, sizes);

@@ -14,6 +14,7 @@ internal sealed class PathJudge
     private readonly double[] times;
     private readonly double[] path;
     private readonly OutputMeter? outputs;
+    private readonly Surroundings surroundings;
     private readonly double[] falls;
     private readonly bool[] wasAbove;
     private readonly WideTape? conditions;
@@ -24,6 +25,7 @@ internal sealed class PathJudge
     {
         (this.point, watch, times, Level) = (point, point.Setup.Watch, point.RecordedTimes(), point.ExtinctAt ?? Faint);
         (path, outputs) = (new double[times.Length * point.Setup.SeriesWidth], OutputMeter.For(point));
+        this.surroundings = surroundings;
         wasAbove = [.. watch.Select(species => IsAbove(point.Start[species]))];
         falls = [.. watch.Select((species, w) => !Cuts && !wasAbove[w] && point.Start[species] > 0 ? 0 : double.PositiveInfinity)];
         if (point.Setup.SafeWhen is not null || point.Setup.Model.Interventions.Any(each => each.Kind == TriggerKind.When))
@@ -55,7 +57,7 @@ internal sealed class PathJudge
         var (row, species) = (recorded * point.Setup.SeriesWidth, point.Setup.SpeciesCount);
         for (var i = 0; i < species; i++)
             path[row + i] = sizes[i].Value;
-        outputs?.Read(Array.ConvertAll(sizes, size => size.Value), times[recorded]).CopyTo(path, row + species);
+        outputs?.Read((double[])[.. path.AsSpan(row, species), .. surroundings.Variables], times[recorded]).CopyTo(path, row + species);
         recorded++;
     }
 

@@ -103,13 +103,19 @@ public sealed class SbmlReaderTests
     [InlineData("<true/>", "", "initialValue='false'", 20)]
     public void Events_set_concentrations_and_keep_to_their_flags(string when, string flags, string trigger, double value)
     {
-        var study = Read(File(Event(Halfway, "A", "3") + Event(when, "B", "(times A V)", flags, trigger)), "replicates: 2");
-        Assert.Equal((6, value), (study.Final("A").Mean, study.Final("B").Mean));
+        var file = File(Event(Halfway, "A", "3") + Event(when, "B", "(times A V)", flags, trigger));
+        foreach (var study in new[] { Read(file, "replicates: 2"), Read(file, Ode) })
+        {
+            Assert.Equal(6, study.Final("A").Mean, 1e-9);
+            Assert.Equal(value, study.Final("B").Mean, 1e-9);
+        }
     }
 
-    [Fact]
-    public void A_growing_compartment_dilutes() =>
-        Assert.Equal(4, Read(File(Event(Halfway, "V", "5") + Rule("A")), "replicates: 2").Final("Y").Mean);
+    [Theory]
+    [InlineData("replicates: 2")]
+    [InlineData(Ode)]
+    public void A_rule_follows_the_time_and_a_growing_compartment(string keys) =>
+        Assert.Equal(5, Read(File(Event(Halfway, "V", "5") + Rule($"(plus A {Time} )")), keys).Final("Y").Mean, 1e-9);
 
     [Fact]
     public void A_damaged_file_is_read_or_refused_and_never_crashes()
