@@ -9,4 +9,4 @@ sample:
     d2: {from: 0.05, to: 0.5, scale: log}
     r: {from: 0.5, to: 2}
 until: 200
-replicates: 500
+replicates: 10000

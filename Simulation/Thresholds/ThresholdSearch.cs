@@ -19,6 +19,9 @@ internal sealed class ThresholdSearch
     /// <summary>The last pair is this many tolerances from its centre: far enough to show a slope, near enough to be straight.</summary>
     private const double LastReach = 3;
 
+    /// <summary>More than 1.96, since the search tends to stop when chance has made the slope look steep. Set by simulated coverage.</summary>
+    private const double Errors = 2.2;
+
     private readonly Study study;
     private readonly Threshold threshold;
     private readonly Asker ask;
@@ -60,12 +63,12 @@ internal sealed class ThresholdSearch
     }
 
     /// <summary>
-    /// Fieller's interval: the values at which the line through the pair is within 1.96 of its standard errors of 0.
+    /// Fieller's interval: the values at which the line through the pair is within <see cref="Errors"/> standard errors of 0.
     /// Null if the slope is too uncertain to bound it.
     /// </summary>
     private static (double Root, double Low, double High)? Fieller(double x0, Margin first, double x1, Margin second)
     {
-        var (rise, v0, v1) = (second.Value - first.Value, Square(Wilson.Z * first.Error), Square(Wilson.Z * second.Error));
+        var (rise, v0, v1) = (second.Value - first.Value, Square(Errors * first.Error), Square(Errors * second.Error));
         var (a, b, c) = (Square(rise) - v0 - v1, (first.Value * rise) + v0, Square(first.Value) - v0);
         if (!(rise > 0 && a > 0))
             return null;
@@ -102,6 +105,8 @@ internal sealed class ThresholdSearch
             Learn(x0, first);
             Learn(x1, second);
             var line = Fieller(x0, first, x1, second);
+            if (line is var (straight, lower, upper) && Bend(straight, x0, x1, second.Value - first.Value, listed) is var shift)
+                line = (straight + shift, lower + shift, upper + shift);
             if (bracket != before && (bracket.Low >= x1 || bracket.High <= x0))
             {
                 // Both fell on one side, so the straight line was a poor guide. Trisect what is left.
@@ -150,6 +155,22 @@ internal sealed class ThresholdSearch
         };
 
         static Crossing Noted(Crossing crossing, string note) => crossing with { Note = crossing.Note is null ? note : $"{crossing.Note}; {note}" };
+    }
+
+    /// <summary>
+    /// How far the margin's curvature moves the crossing from where the pair's straight line has it. The nearest points that are well
+    /// outside the pair show the curvature: their chord misses 0 at the crossing by as much as the curve bends over their span.
+    /// </summary>
+    private double Bend(double root, double x0, double x1, double rise, List<(double At, Margin? Margin)> listed)
+    {
+        var known = listed.Concat(added.Select(each => (At: each.Key, Margin: threshold.MarginAt(each.Value)))).Where(each => each.Margin is not null);
+        var (left, right) = (known.Where(each => each.At <= x0 - ((x1 - x0) / 2)).ToList(), known.Where(each => each.At >= x1 + ((x1 - x0) / 2)).ToList());
+        if (left.Count == 0 || right.Count == 0 || root < x0 || root > x1)
+            return 0;
+        var (a, b) = (left.MaxBy(each => each.At), right.MinBy(each => each.At));
+        var chord = a.Margin!.Value.Value + ((b.Margin!.Value.Value - a.Margin.Value.Value) * (root - a.At) / (b.At - a.At));
+        var (inner, outer) = ((root - x0) * (x1 - root), (root - a.At) * (b.At - root));
+        return chord * inner / (outer - inner) * (x1 - x0) / rise;
     }
 
     private void Learn(double at, Margin margin)

@@ -13,6 +13,8 @@ internal sealed class PathJudge
     private readonly int[] watch;
     private readonly double[] times;
     private readonly double[] path;
+    private readonly OutputMeter? outputs;
+    private readonly Surroundings surroundings;
     private readonly double[] falls;
     private readonly bool[] wasAbove;
     private readonly WideTape? conditions;
@@ -22,7 +24,8 @@ internal sealed class PathJudge
     public PathJudge(Point point, Surroundings surroundings)
     {
         (this.point, watch, times, Level) = (point, point.Setup.Watch, point.RecordedTimes(), point.ExtinctAt ?? Faint);
-        path = new double[times.Length * point.Start.Length];
+        (path, outputs) = (new double[times.Length * point.Setup.SeriesWidth], OutputMeter.For(point));
+        this.surroundings = surroundings;
         wasAbove = [.. watch.Select(species => IsAbove(point.Start[species]))];
         falls = [.. watch.Select((species, w) => !Cuts && !wasAbove[w] && point.Start[species] > 0 ? 0 : double.PositiveInfinity)];
         if (point.Setup.SafeWhen is not null || point.Setup.Model.Interventions.Any(each => each.Kind == TriggerKind.When))
@@ -51,8 +54,10 @@ internal sealed class PathJudge
 
     public void Record(Wide[] sizes)
     {
-        for (var i = 0; i < sizes.Length; i++)
-            path[(recorded * sizes.Length) + i] = sizes[i].Value;
+        var (row, species) = (recorded * point.Setup.SeriesWidth, point.Setup.SpeciesCount);
+        for (var i = 0; i < species; i++)
+            path[row + i] = sizes[i].Value;
+        outputs?.Read((double[])[.. path.AsSpan(row, species), .. surroundings.Variables], times[recorded]).CopyTo(path, row + species);
         recorded++;
     }
 

@@ -11,6 +11,8 @@ internal sealed class TauLeapEngine : Engine
 
     public override ModelKind Simulates => ModelKind.Events;
 
+    public override bool ReportsOutputs => true;
+
     public override bool CountsIndividuals => true;
 
     /// <summary>Null for any other engine, which ignores the key, so that <c>--engine</c> can check a study against an exact one.</summary>

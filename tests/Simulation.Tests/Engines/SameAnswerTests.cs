@@ -98,7 +98,10 @@ public class SameAnswerTests
     public void Allocation_does_not_grow_with_events_or_replicates() => Assert.All(Engines, engine =>
     {
         Allocated(1, 100);
-        Assert.InRange(Allocated(50, 5000), 0, Allocated(1, 100) + 1024);
+
+        // The small run goes first, since setting up allocates less as the JIT optimises it.
+        var few = Allocated(1, 100);
+        Assert.InRange(Allocated(50, 5000), 0, few + 1024);
 
         long Allocated(int until, int replicates)
         {

@@ -38,7 +38,7 @@ public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
     public async Task A_search_meets_its_tolerance_and_covers_the_crossing(string axis, double tolerance)
     {
         List<Crossing> found = [];
-        for (var seed = 0; seed < 300; seed++)
+        for (var seed = 0; seed < 600; seed++)
             found.Add((await Search($"{Race}seed: {seed}\nsweep: {{d: {axis}}}\nthreshold: {{along: d, where: first(A) > 0.6, tolerance: {tolerance}}}")).Crossing);
 
         Assert.All(found, crossing => Assert.True(crossing.Note is null && (crossing.High - crossing.Low) / 2 <= tolerance, $"{crossing}"));
