@@ -3,7 +3,7 @@ namespace Orleans.Sim.Simulation.Compilation;
 /// <summary>Cuts a tape into runs of steps of about equal length, at the places where the fewest values would have to cross.</summary>
 internal sealed class Stages
 {
-    private static readonly int Length = int.Parse(Environment.GetEnvironmentVariable("STAGE") ?? "24");
+    private const int Length = 56;
 
     private readonly List<int> ends = [];
     private readonly int[] stageOf;

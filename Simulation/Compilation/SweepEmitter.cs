@@ -4,32 +4,40 @@ namespace Orleans.Sim.Simulation.Compilation;
 
 /// <summary>
 /// Turns a tape into a <see cref="Sweep"/>. A step is a long chain of dependent operations, longer than a processor looks ahead,
-/// so the tape is cut into stages and each stage is a loop over the bundles: its short rounds then overlap.
+/// so several bundles are interleaved. The tape is cut into stages, each a loop over the lanes, so that they fit in the registers.
 /// Values that cross from one stage to a later one wait in scratch slots.
 /// </summary>
 internal sealed class SweepEmitter
 {
     private const short Before = 1, After = 2, Held = 3, Uniforms = 4, LaneCount = 5;
 
-    /// <summary>Keeps the JIT's recursion, and ours, shallow.</summary>
-    private const int DeepestTree = 24;
+    /// <summary>Bundles take turns after this many dependent operations, so that the processor always has independent ones at hand.</summary>
+    private const int DeepestTree = 3;
 
-    /// <summary>The JIT stops optimising a method that is much longer.</summary>
-    private const int StagesInAMethod = 24;
+    /// <summary>Counting each bundle's. The JIT stops optimising a method that is much longer.</summary>
+    private const int StagesInAMethod = 8;
+
+    /// <summary>A longer tape has independent work enough of its own, and takes long to compile.</summary>
+    private const int LongestInterleaved = 2000;
 
     private readonly Tape tape;
     private readonly LaneSlots slots;
     private readonly int width;
+    private readonly int bundles;
     private readonly VectorInstructions vector;
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
     private readonly Stages stages;
-    private readonly Dictionary<int, LocalBuilder> locals = [];
+    private readonly Dictionary<(int Register, int Bundle), LocalBuilder> locals = [];
     private readonly LocalBuilder lane;
+
+    /// <summary>Which of a round's bundles is being emitted.</summary>
+    private int bundle;
 
     private SweepEmitter(Tape tape, Stages stages, LaneSlots slots, VectorWidth width)
     {
         (this.tape, this.slots, this.width, this.stages) = (tape, slots, (int)width, stages);
+        bundles = BundlesInARound(tape, width);
 
         // A delegate is fastest when it has a target, so the method takes an unused first argument.
         var pointer = typeof(double*);
@@ -44,12 +52,17 @@ internal sealed class SweepEmitter
     public static unsafe (Sweep Sweep, int ScratchSlots) Compile(Tape tape, LaneSlots slots, VectorWidth width)
     {
         var stages = new Stages(tape);
-        Sweep[] parts =
-            [.. Enumerable.Range(0, stages.Count).Chunk(StagesInAMethod).Select(range => new SweepEmitter(tape, stages, slots, width).Compile(range))];
+        Sweep[] parts = [.. Enumerable.Range(0, stages.Count)
+            .Chunk(StagesInAMethod / BundlesInARound(tape, width))
+            .Select(range => new SweepEmitter(tape, stages, slots, width).Compile(range))];
 
         // A delegate that calls several gives the last one's result, and the last stage has the flags.
         return ((Sweep)Delegate.Combine(parts)!, stages.ScratchCount);
     }
+
+    /// <summary>Only AVX-512 has the registers for four.</summary>
+    private static int BundlesInARound(Tape tape, VectorWidth width) =>
+        tape.Steps.Length > LongestInterleaved ? 1 : width == VectorWidth.Bits512 ? 4 : 2;
 
     private Sweep Compile(int[] range)
     {
@@ -64,11 +77,11 @@ internal sealed class SweepEmitter
             il.Emit(OpCodes.Stloc, lane);
             il.MarkLabel(loop);
             EmitStage(stage);
-            if (stage == stages.Count - 1)
+            for (bundle = 0; bundle < bundles && stage == stages.Count - 1; bundle++)
                 EmitFlags(stage, flags);
 
             il.Emit(OpCodes.Ldloc, lane);
-            il.Emit(OpCodes.Ldc_I4, width);
+            il.Emit(OpCodes.Ldc_I4, bundles * width);
             il.Emit(OpCodes.Add);
             il.Emit(OpCodes.Stloc, lane);
             il.Emit(OpCodes.Ldloc, lane);
@@ -87,6 +100,8 @@ internal sealed class SweepEmitter
         vector.MaskBits();
         il.Emit(OpCodes.Ldloc, lane);
         il.Emit(OpCodes.Conv_I4);
+        il.Emit(OpCodes.Ldc_I4, bundle * width);
+        il.Emit(OpCodes.Add);
         il.Emit(OpCodes.Shl);
         il.Emit(OpCodes.Ldloc, flags);
         il.Emit(OpCodes.Or);
@@ -103,20 +118,27 @@ internal sealed class SweepEmitter
             depth[register] = 0;
             if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
                 depth[register] = 1 + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
-            if (depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1))
-            {
-                Push(register, stage);
-                il.Emit(OpCodes.Stloc, locals[register] = il.DeclareLocal(vector.Type));
-                depth[register] = 0;
-            }
+            var isKept = depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1);
+            depth[register] = isKept ? 0 : depth[register];
+            for (bundle = 0; bundle < bundles; bundle++)
+                EmitValue(register, stage, isKept);
+        }
+    }
 
-            if (stages.ScratchOf(register) is { } scratch)
-                Store(Held, slots.Held + scratch, register, stage);
-            for (var slot = 0; slot < slots.Moving; slot++)
-            {
-                if (tape.Outputs[slot] == register)
-                    Store(After, slot, register, stage);
-            }
+    private void EmitValue(int register, int stage, bool isKept)
+    {
+        if (isKept)
+        {
+            Push(register, stage);
+            il.Emit(OpCodes.Stloc, locals[(register, bundle)] = il.DeclareLocal(vector.Type));
+        }
+
+        if (stages.ScratchOf(register) is { } scratch)
+            Store(Held, slots.Held + scratch, register, stage);
+        for (var slot = 0; slot < slots.Moving; slot++)
+        {
+            if (tape.Outputs[slot] == register)
+                Store(After, slot, register, stage);
         }
     }
 
@@ -129,7 +151,7 @@ internal sealed class SweepEmitter
 
     private void Push(int register, int stage)
     {
-        if (locals.TryGetValue(register, out var local))
+        if (locals.TryGetValue((register, bundle), out var local))
         {
             il.Emit(OpCodes.Ldloc, local);
         }
@@ -166,7 +188,7 @@ internal sealed class SweepEmitter
             il.Emit(OpCodes.Add);
         }
 
-        il.Emit(OpCodes.Ldc_I4, slot * (argument == Uniforms ? width : LaneBlock.Lanes) * sizeof(double));
+        il.Emit(OpCodes.Ldc_I4, (argument == Uniforms ? slot * width : (slot * LaneBlock.Lanes) + (bundle * width)) * sizeof(double));
         il.Emit(OpCodes.Add);
     }
 }

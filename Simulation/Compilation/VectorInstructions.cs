@@ -25,6 +25,14 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
 
     private Type Integers => types.Generic.MakeGenericType(typeof(ulong));
 
+    /// <summary>How many of its operands are vectors.</summary>
+    public static int Arity(Op op) => op switch
+    {
+        Op.Select or Op.Fma => 3,
+        Op.Negate or Op.Abs or Op.Sqrt or Op.Floor or Op.Ceiling or Op.Not or Op.MirrorBytes => 1,
+        _ => Tape.IsShift(op) ? 1 : 2,
+    };
+
     public void Apply(Op op, Action a, Action b, Action c)
     {
         switch (op)
@@ -42,14 +50,8 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
                 // The portable form takes three instructions, not knowing that each lane is all ones or all zeros.
                 Call(typeof(Avx), nameof(Avx.BlendVariable), c, b, a);
                 break;
-            case Op.Select or Op.Fma:
-                Call(types.Api, NameOf(op), a, b, c);
-                break;
-            case Op.Negate or Op.Abs or Op.Sqrt or Op.Floor or Op.Ceiling or Op.Not:
-                Call(types.Api, NameOf(op), a);
-                break;
             default:
-                Call(types.Api, NameOf(op), a, b);
+                Call(types.Api, NameOf(op), new[] { a, b, c }[..Arity(op)]);
                 break;
         }
     }

@@ -170,7 +170,10 @@ internal sealed class ThresholdSearch
         var (a, b) = (left.MaxBy(each => each.At), right.MinBy(each => each.At));
         var chord = a.Margin!.Value.Value + ((b.Margin!.Value.Value - a.Margin.Value.Value) * (root - a.At) / (b.At - a.At));
         var (inner, outer) = ((root - x0) * (x1 - root), (root - a.At) * (b.At - root));
-        return chord * inner / (outer - inner) * (x1 - x0) / rise;
+
+        // A miss that noise could explain would add more error than it removes.
+        var noise = Square(a.Margin.Value.Error) + Square(b.Margin.Value.Error);
+        return chord == 0 ? 0 : Math.Max(0, 1 - (noise / Square(chord))) * chord * inner / (outer - inner) * (x1 - x0) / rise;
     }
 
     private void Learn(double at, Margin margin)

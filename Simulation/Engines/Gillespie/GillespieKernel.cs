@@ -4,8 +4,10 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 
 internal sealed class GillespieKernel(Point point, RateTable rates, Referee referee) : StepKernel(point, rates.Tape, referee)
 {
-    private readonly bool mayOutgrow = point.Start.Max()
-        + ((point.Setup.MaxEvents + 1.0) * rates.Events.SelectMany(live => live.Event.Changes).Select(change => change.Count).Append(0).Max())
+    private readonly bool mayOutgrow = MayOutgrow(point, rates.Events);
+
+    public static bool MayOutgrow(Point point, IEnumerable<LiveEvent> events) => point.Start.Max()
+        + ((point.Setup.MaxEvents + 1.0) * events.SelectMany(live => live.Event.Changes).Select(change => change.Count).Append(0).Max())
         >= Limits.Individuals / 2;
 
     protected override void DescribeShape(List<int> shape)

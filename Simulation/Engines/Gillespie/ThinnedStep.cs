@@ -43,7 +43,8 @@ internal sealed class ThinnedStep : VaryingStep
         var fails = ~Term.Less(total, double.PositiveInfinity);
         foreach (var (_, product, _) in rates.Where(rate => rate.Live.MayBeNegative))
             fails |= Term.Less(product, 0);
-        foreach (var size in after[..point.Start.Length])
+        var mayOutgrow = point.Setup.Model.Interventions.Count > 0 || GillespieKernel.MayOutgrow(point, rates.Select(rate => rate.Live));
+        foreach (var size in mayOutgrow ? after[..point.Start.Length] : [])
             fails |= Term.LessOrEqual(Limits.Individuals, size);
         after[SignalSlot] = Term.Select(fails, Failed, after[SignalSlot]);
         after[WindowSlot] = point.Setup.ReadsTime ? (end - time) * Term.Select(isEvent, 1, Term.Select(retries, 0.25, Term.Select(isEmpty, 2, 0.5))) : 0;
