@@ -17,7 +17,9 @@ internal interface IReplicateGrain : IGrainWithGuidKey
     Task Abandon();
 }
 
-/// <summary>Replicates <paramref name="From"/> up to <paramref name="To"/>. After <paramref name="Budget"/> no more of them start.</summary>
+/// <summary>
+/// Replicates <paramref name="From"/> up to <paramref name="To"/>. After <paramref name="Budget"/> no more of them start.
+/// </summary>
 [GenerateSerializer, Immutable, Alias("range-order")]
 internal sealed record RangeOrder(
     [property: Id(0)] PointAddress Address,

@@ -10,9 +10,12 @@ internal static class Hosts
         return builder;
     }
 
-    public static void LeaveSignalsToCaller(this IServiceCollection services) => services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
+    public static void LeaveSignalsToCaller(this IServiceCollection services) =>
+        services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
 
-    /// <summary>Stops the host, gracefully for as long as <paramref name="grace"/> allows. How it went is of no more use to anyone.</summary>
+    /// <summary>
+    /// Stops the host, gracefully for as long as <paramref name="grace"/> allows. How it went is of no more use to anyone.
+    /// </summary>
     public static async Task Close(this IHost host, TimeSpan grace)
     {
         using var limit = new CancellationTokenSource(grace);

@@ -33,7 +33,8 @@ internal sealed partial class Instruments : IDisposable
         points = meter.CreateCounter<long>("orleans_sim.points", "{point}", "Points finished by the studies on this silo");
         retries = meter.CreateCounter<long>("orleans_sim.retries", "{retry}", "Calls repeated after a fault");
         storage = meter.CreateHistogram<double>(
-            "orleans_sim.storage.duration", "s", "Time for a storage call", tags: null, new() { HistogramBucketBoundaries = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10] });
+            "orleans_sim.storage.duration", "s", "Time for a storage call", tags: null,
+                new() { HistogramBucketBoundaries = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10] });
         meter.CreateObservableGauge("orleans_sim.queue.depth", () => pool.Queued, "{range}", "Ranges waiting for a thread");
         meter.CreateObservableGauge("orleans_sim.threads.busy", () => pool.Busy, "{thread}", "Threads that are simulating");
         meter.CreateObservableGauge("orleans_sim.threads", () => pool.Threads, "{thread}", "Simulation threads");

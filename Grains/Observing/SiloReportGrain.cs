@@ -23,6 +23,7 @@ internal sealed class SiloReportGrain(
     {
         DeactivateOnIdle();
         var (total, perSecond) = instruments.Computed();
-        return Task.FromResult(new SiloReport($"{silo.SiloAddress.Endpoint}", silo.DnsHostName, pool.Threads, pool.Busy, pool.Queued, total, perSecond));
+        return Task.FromResult(
+            new SiloReport($"{silo.SiloAddress.Endpoint}", silo.DnsHostName, pool.Threads, pool.Busy, pool.Queued, total, perSecond));
     }
 }

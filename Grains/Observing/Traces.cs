@@ -23,7 +23,8 @@ internal static class Traces
     private static Activity? Start(string name, string? parent)
     {
         Activity.Current = null;
-        var span = Source.StartActivity(name, ActivityKind.Internal, ActivityContext.TryParse(parent, null, out var context) ? context : default);
+        var span = Source.StartActivity(
+            name, ActivityKind.Internal, ActivityContext.TryParse(parent, null, out var context) ? context : default);
         Activity.Current = null;
         return span;
     }

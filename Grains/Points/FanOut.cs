@@ -105,7 +105,8 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, Instrument
         try
         {
             var trace = rangesSent++ < Traces.MostRanges ? order.Trace : null;
-            reply = await workforce.Run(attempt, new(order.Address, range.From, range.To, order.Rank, budget, trace), () => IsWanted(attempt));
+            reply = await workforce.Run(
+                attempt, new(order.Address, range.From, range.To, order.Rank, budget, trace), () => IsWanted(attempt));
             failures = 0;
         }
         catch (FatalException fault)

@@ -118,7 +118,8 @@ internal sealed class PointLedger
     {
         var ledger = new PointLedger();
         ledger.studies.UnionWith(reader.ReadList(reader.ReadString));
-        ledger.pieces.AddRange(reader.ReadList(() => new Piece(new(reader.ReadCount(), reader.ReadCount()), reader.ReadBlock(), reader.ReadBoolean())));
+        ledger.pieces.AddRange(
+            reader.ReadList(() => new Piece(new(reader.ReadCount(), reader.ReadCount()), reader.ReadBlock(), reader.ReadBoolean())));
         ledger.failed = reader.ReadBoolean() ? (new(reader.ReadCount(), reader.ReadString()), reader.ReadCount()) : null;
         return ledger;
     });
@@ -127,7 +128,8 @@ internal sealed class PointLedger
     private static List<Piece> Chain(long end, IEnumerable<Piece> candidates)
     {
         List<Piece> chain = [];
-        foreach (var piece in candidates.Where(piece => piece.Range.To <= end).OrderBy(piece => (piece.Range.From, -piece.Range.To, !piece.IsAnswer)))
+        foreach (var piece in candidates.Where(piece => piece.Range.To <= end)
+            .OrderBy(piece => (piece.Range.From, -piece.Range.To, !piece.IsAnswer)))
         {
             if (chain.Count == 0 || piece.Range.From >= chain[^1].Range.To)
                 chain.Add(piece);

@@ -15,7 +15,8 @@ internal sealed class FairQueue
     {
         // A newcomer starts just ahead of the others, and gets no credit for the time before it came.
         if (!shares.TryGetValue(studyId, out var share))
-            shares[studyId] = share = new() { Used = shares.Count == 0 ? TimeSpan.Zero : shares.Values.Min(each => each.Used) - Pacing.Range };
+            shares[studyId] = share =
+                new() { Used = shares.Count == 0 ? TimeSpan.Zero : shares.Values.Min(each => each.Used) - Pacing.Range };
         share.Jobs.Enqueue(job, (rank, arrivals++));
         Count++;
     }

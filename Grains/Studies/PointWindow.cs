@@ -70,7 +70,8 @@ internal sealed class PointWindow(
         }
         catch (Exception error)
         {
-            ended.TrySetException(error as FatalException ?? new($"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file."));
+            ended.TrySetException(error as FatalException
+                ?? new($"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file."));
         }
     }
 
@@ -78,7 +79,8 @@ internal sealed class PointWindow(
     {
         var index = order.PointAt(visit);
         using var span = Traces.Point(record.Trace, visit, index);
-        if (await PointSearch.Settle(study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id)) is not { } answer)
+        if (await PointSearch.Settle(
+            study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id)) is not { } answer)
             return false;
         record.PointsFailed += answer.Failure is null ? 0 : 1;
         instruments.PointDone(answer.Failure is null);

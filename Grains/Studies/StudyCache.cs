@@ -34,7 +34,8 @@ internal sealed class StudyCache(Store store)
         {
             var study = await Task.Run(() => StudyReader.Read(StudySource.FromBytes(source)));
             if (study.Id != id)
-                throw new RefusedException($"This release reads study {id} as another study, {study.Id}. Submit its file again with this release.");
+                throw new RefusedException(
+                    $"This release reads study {id} as another study, {study.Id}. Submit its file again with this release.");
             known[id] = new(Task.FromResult(study));
             return study;
         }
@@ -46,7 +47,8 @@ internal sealed class StudyCache(Store store)
 
     private async Task<Study> Load(string id)
     {
-        var source = await store.Source(id).Read() ?? throw new FatalException($"The files of study {id} are not in the store. Submit it again.");
+        var source = await store.Source(id).Read()
+            ?? throw new FatalException($"The files of study {id} are not in the store. Submit it again.");
         try
         {
             return await Admit(id, source);

@@ -71,14 +71,17 @@ internal sealed class AzureBackend : IBackend
     {
         try
         {
-            await Task.WhenAll(blobs.GetBlobContainerClient(container).CreateIfNotExistsAsync(), tables.CreateTableIfNotExistsAsync(Members));
+            await Task.WhenAll(
+                blobs.GetBlobContainerClient(container).CreateIfNotExistsAsync(), tables.CreateTableIfNotExistsAsync(Members));
             return [];
         }
-        catch (Exception error) when (error is RequestFailedException or AggregateException or AuthenticationFailedException or OperationCanceledException)
+        catch (Exception error)
+            when (error is RequestFailedException or AggregateException or AuthenticationFailedException or OperationCanceledException)
         {
             throw new UnreachableException(error switch
             {
-                RequestFailedException { Status: > 0 } refusal => $"{Description} refused ({refusal.Status} {refusal.ErrorCode}). Check the account key, "
+                RequestFailedException { Status: > 0 } refusal =>
+                    $"{Description} refused ({refusal.Status} {refusal.ErrorCode}). Check the account key, "
                     + "or that the identity has the roles Storage Blob Data Contributor and Storage Table Data Contributor.",
                 AuthenticationFailedException => $"No identity was found for {Description}. Assign a managed identity, or run 'az login'.",
                 _ => $"{Description} does not answer. Check the account's name and the network.",
@@ -90,7 +93,8 @@ internal sealed class AzureBackend : IBackend
     private static T Impatient<T>(T options)
         where T : ClientOptions
     {
-        (options.Retry.NetworkTimeout, options.Retry.MaxRetries, options.Retry.Delay) = (TimeSpan.FromSeconds(10), 2, TimeSpan.FromMilliseconds(200));
+        (options.Retry.NetworkTimeout, options.Retry.MaxRetries, options.Retry.Delay) =
+            (TimeSpan.FromSeconds(10), 2, TimeSpan.FromMilliseconds(200));
         return options;
     }
 }

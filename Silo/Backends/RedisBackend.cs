@@ -57,7 +57,8 @@ internal sealed class RedisBackend : IBackend
             throw new UnreachableException(signs.Any(sign => error.ToString().Contains(sign, StringComparison.OrdinalIgnoreCase))
                 ? $"{Description} refused the password, or needs one. Add ,password=SECRET to the connection string."
                 : error is RedisServerException
-                    ? $"{Description} refused a write ({error.Message.Split(' ')[0]}). It must be a primary, with scripts allowed and room to spare."
+                    ? $"{Description} refused a write ({error.Message.Split(' ')[0]}). It must be a primary, with scripts allowed and "
+                        + "room to spare."
                     : $"{Description} does not answer. Check that it is running, and that the host, the port and ssl= are right.");
         }
     }
@@ -91,7 +92,8 @@ internal sealed class RedisBackend : IBackend
             if (!info["aof_enabled"].Contains("1"))
                 warnings.Add("Redis has no append-only file, so a crash or a restart can lose results. Set 'appendonly yes'.");
             if (info["maxmemory_policy"].FirstOrDefault("noeviction") is not "noeviction" and var policy)
-                warnings.Add($"Redis has the eviction policy {policy}, so it may drop results when memory is short. Set 'maxmemory-policy noeviction'.");
+                warnings.Add($"Redis has the eviction policy {policy}, so it may drop results when memory is short. Set 'maxmemory-policy "
+                    + "noeviction'.");
         }
         catch (RedisException)
         {

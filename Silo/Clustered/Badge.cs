@@ -16,7 +16,8 @@ internal sealed record Badge(string Release, string Authority)
     public const int Protocol = 1;
 
     /// <summary>Two builds of one version number still differ here if their messages, records or results would.</summary>
-    public static string OwnRelease { get; } = $"{Product.Version}+p{Protocol}.f{Envelope.Format}.e{EngineCatalog.All.Sum(engine => engine.Version)}";
+    public static string OwnRelease { get; } =
+        $"{Product.Version}+p{Protocol}.f{Envelope.Format}.e{EngineCatalog.All.Sum(engine => engine.Version)}";
 
     public static Badge FromSiloName(string? name) =>
         name?.Split(' ') is ["orleans-sim", var release, var authority, ..] ? new(release, authority) : new("unknown", NoTls);
@@ -29,7 +30,8 @@ internal sealed record Badge(string Release, string Authority)
             ? $"Refused: incompatible version. The silo at {silo} runs orleans-sim {theirs.Release}, and this is {Release}. "
                 + "Use one release everywhere; to upgrade, stop every silo first."
         : theirs.Authority == Authority ? null
-        : Authority == NoTls ? $"Refused: no certificate. The silo at {silo} requires TLS, and it is off here. Use the files that 'cluster init' wrote."
+        : Authority == NoTls
+            ? $"Refused: no certificate. The silo at {silo} requires TLS, and it is off here. Use the files that 'cluster init' wrote."
         : theirs.Authority == NoTls ? $"Refused: the silo at {silo} has TLS off and shows no certificate. Restart it with TLS."
         : $"Refused: our certificate is from another CA ({Authority}) than the one that the silo at {silo} trusts ({theirs.Authority}). "
             + "Use the same ca.crt, member.crt and member.key everywhere.";

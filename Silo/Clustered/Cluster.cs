@@ -17,7 +17,9 @@ internal sealed record Cluster(string Name, IBackend Backend, Credentials? Crede
     public static Cluster Load(string? path)
     {
         path ??= ClusterFile.Variable("CLUSTER");
-        var file = (path is null ? ClusterFile.Empty : ClusterFile.Read(Directory.Exists(path) ? Path.Combine(path, ClusterFile.FileName) : path))
+        var file = (path is null
+            ? ClusterFile.Empty
+            : ClusterFile.Read(Directory.Exists(path) ? Path.Combine(path, ClusterFile.FileName) : path))
             .WithEnvironment();
         return new(Backend: file.Backend(), Name: file.Name!, Credentials: file.Tls is null ? null : Credentials.Load(file.Tls));
     }

@@ -25,7 +25,8 @@ internal sealed class ClusterConnection(Cluster cluster, TimeSpan patience, Acti
             var link = Connect();
             try
             {
-                var reply = await call((await link.WaitAsync(cancellation)).Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
+                var reply = await call((await link.WaitAsync(cancellation)).Services.GetRequiredService<IGrainFactory>())
+                    .WaitAsync(cancellation);
                 hasAnswered = true;
                 if (hasWarned && Interlocked.Decrement(ref outages) == 0)
                     warn("The cluster answers again.");
@@ -103,5 +104,6 @@ internal sealed class ClusterConnection(Cluster cluster, TimeSpan patience, Acti
 
     private string Cause(Exception error) => error is UnreachableException or TransientException
         ? error.Message
-        : $"The silos of the cluster {cluster.Name} do not answer. Check that they are running, and that this machine can reach their gateway ports.";
+        : $"The silos of the cluster {cluster.Name} do not answer. Check that they are running, and that this machine can reach their "
+            + "gateway ports.";
 }

@@ -13,19 +13,22 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
 
     public static ClusterFile Empty { get; } = new(null, null, null, new(null, null, null));
 
-    public static string? Variable(string name) => Environment.GetEnvironmentVariable($"ORLEANS_SIM_{name}") is { Length: > 0 } value ? value : null;
+    public static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable($"ORLEANS_SIM_{name}") is { Length: > 0 } value ? value : null;
 
     /// <summary>Paths in the file are relative to it.</summary>
     public static ClusterFile Read(string path)
     {
         var faults = new Faults();
         var file = YamlReader.Read(SourceText.Decode(path, ReadBytes(path)), faults) is { } root
-            ? Read(new(root, "a cluster file", ["version", "name", "redis", "azure", "tls"], faults), Path.GetDirectoryName(path) ?? "", faults)
+            ? Read(new(root, "a cluster file", ["version", "name", "redis", "azure", "tls"], faults), Path.GetDirectoryName(path) ?? "",
+                faults)
             : Empty;
 
         // A fault usually shows its line, but here the line may hold a password.
         return faults.ErrorCount == 0 ? file : throw new InputException(string.Join('\n', faults.All.Select(fault =>
-            $"{path}:{fault.Place.Line}:{fault.Place.Source.Locate(fault.Place.Offset).Column}: {Secretive().Replace(fault.Message, "this")}; {fault.Hint}")));
+            $"{path}:{fault.Place.Line}:{fault.Place.Source.Locate(fault.Place.Offset).Column}: "
+                + $"{Secretive().Replace(fault.Message, "this")}; {fault.Hint}")));
     }
 
     /// <summary>The environment wins over the file.</summary>
@@ -36,11 +39,13 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
         return WithStorage(Variable("REDIS"), Variable("AZURE")) with
         {
             Name = Variable("NAME") ?? Name,
-            Tls = isOff ? null : new(Variable("TLS_CA") ?? tls.Ca, Variable("TLS_CERTIFICATE") ?? tls.Certificate, Variable("TLS_KEY") ?? tls.Key),
+            Tls = isOff ? null
+                : new(Variable("TLS_CA") ?? tls.Ca, Variable("TLS_CERTIFICATE") ?? tls.Certificate, Variable("TLS_KEY") ?? tls.Key),
         };
     }
 
-    public ClusterFile WithStorage(string? redis, string? azure) => (redis ?? azure) is null ? this : this with { Redis = redis, Azure = azure };
+    public ClusterFile WithStorage(string? redis, string? azure) =>
+        (redis ?? azure) is null ? this : this with { Redis = redis, Azure = azure };
 
     public IBackend Backend()
     {
@@ -52,7 +57,8 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
         {
             ({ } redis, null) => new RedisBackend(redis),
             (null, { } azure) => new AzureBackend(azure, Name),
-            _ => throw new InputException("A cluster needs exactly one storage: Redis (--redis, ORLEANS_SIM_REDIS) or Azure (--azure, ORLEANS_SIM_AZURE)."),
+            _ => throw new InputException(
+                "A cluster needs exactly one storage: Redis (--redis, ORLEANS_SIM_REDIS) or Azure (--azure, ORLEANS_SIM_AZURE)."),
         };
     }
 
@@ -75,14 +81,16 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
     public override string ToString() => $"cluster {Name}";
 
     private static string Quoted(string? text) =>
-        JsonEncodedText.Encode(text ?? "", System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping).Value.Insert(0, "\"") + "\"";
+        JsonEncodedText.Encode(text ?? "", System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)
+            .Value.Insert(0, "\"") + "\"";
 
     private static ClusterFile Read(Section file, string folder, Faults faults)
     {
         ModelReader.CheckVersion(file["version"], faults);
         var isOff = file["tls"] is YamlText word && word.AsKeyword("'tls'", ["off"], faults) is not null;
         var tls = new Section(file["tls"] as YamlMap ?? new(file.Place, []), "'tls'", ["ca", "certificate", "key"], faults);
-        return new(Text(file, "name"), Text(file, "redis"), Text(file, "azure"), isOff ? null : new(Near("ca"), Near("certificate"), Near("key")));
+        return new(Text(file, "name"), Text(file, "redis"), Text(file, "azure"),
+            isOff ? null : new(Near("ca"), Near("certificate"), Near("key")));
 
         string? Text(Section section, string key) => section[key].AsText($"'{key}'", faults)?.Value;
 

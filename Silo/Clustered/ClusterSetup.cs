@@ -13,14 +13,18 @@ internal static class ClusterSetup
     public static async Task<SetupOutcome> Run(SetupRequest request)
     {
         var (folder, path) = (request.Folder, Path.Combine(request.Folder, ClusterFile.FileName));
-        var own = new TlsSources(In(CertificateAuthority.CaCertificate), In(CertificateAuthority.MemberCertificate), In(CertificateAuthority.MemberKey));
+        var own = new TlsSources(
+            In(CertificateAuthority.CaCertificate), In(CertificateAuthority.MemberCertificate), In(CertificateAuthority.MemberKey));
         var old = File.Exists(path) ? ClusterFile.Read(path) : ClusterFile.Empty with { Tls = own };
         if (request.Name is not null && old.Name is not null && request.Name != old.Name)
-            throw new InputException($"{path} is for the cluster {old.Name}, and its results are stored under that name. Use another folder for a new one.");
+            throw new InputException(
+                $"{path} is for the cluster {old.Name}, and its results are stored under that name. Use another folder for a new one.");
 
-        var file = old.WithStorage(ClusterFile.Variable("REDIS"), ClusterFile.Variable("AZURE")).WithStorage(request.Redis, request.Azure) with
+        var file = old.WithStorage(ClusterFile.Variable("REDIS"), ClusterFile.Variable("AZURE"))
+            .WithStorage(request.Redis, request.Azure) with
         {
-            Name = old.Name ?? request.Name ?? ClusterFile.Variable("NAME") ?? $"sim-{RandomNumberGenerator.GetHexString(8, lowercase: true)}",
+            Name = old.Name
+                ?? request.Name ?? ClusterFile.Variable("NAME") ?? $"sim-{RandomNumberGenerator.GetHexString(8, lowercase: true)}",
         };
         var backend = file.Backend();
         var warnings = request.SkipCheck ? [] : await backend.Check();

@@ -21,9 +21,11 @@ internal sealed record SiloEndpoints(IPAddress Address, int Port, int GatewayPor
         {
             // Those that were asked for are taken first, so that no default can be in their way.
             (int? Given, int Usual, string Flag)[] wanted =
-                [(port, DefaultPort, "--port"), (gatewayPort, DefaultGatewayPort, "--gateway-port"), (httpPort, DefaultHttpPort, "--http-port")];
+                [(port, DefaultPort, "--port"), (gatewayPort, DefaultGatewayPort, "--gateway-port"),
+                    (httpPort, DefaultHttpPort, "--http-port")];
             var given = Array.ConvertAll(wanted, each => each.Given is { } number
-                ? Take(number) ?? throw new InputException($"Port {number} is in use on {local}, or not allowed. Choose another with {each.Flag}.")
+                ? Take(number)
+                    ?? throw new InputException($"Port {number} is in use on {local}, or not allowed. Choose another with {each.Flag}.")
                 : (int?)null);
             int[] ports = [.. given.Select((number, i) => number ?? Take(wanted[i].Usual) ?? Take(0)!.Value)];
             return new(local, ports[0], ports[1], ports[2]);
@@ -48,7 +50,8 @@ internal sealed record SiloEndpoints(IPAddress Address, int Port, int GatewayPor
             }
             catch (SocketException)
             {
-                throw new InputException($"{local} is not an address of this machine. Give --address one that is, and that the other silos can reach.");
+                throw new InputException(
+                    $"{local} is not an address of this machine. Give --address one that is, and that the other silos can reach.");
             }
         }
     }
@@ -61,7 +64,8 @@ internal sealed record SiloEndpoints(IPAddress Address, int Port, int GatewayPor
                 : IPAddress.TryParse(address, out var literal) ? literal
                 : Dns.GetHostAddresses(address).OrderBy(each => (IPAddress.IsLoopback(each), each.AddressFamily)).First();
             return found.Equals(IPAddress.Any) || found.Equals(IPAddress.IPv6Any)
-                ? throw new InputException($"--address cannot be {found}: other silos must be told where to call. Give this machine's own address.")
+                ? throw new InputException(
+                    $"--address cannot be {found}: other silos must be told where to call. Give this machine's own address.")
                 : found;
         }
         catch (Exception error) when (error is SocketException or ArgumentException or InvalidOperationException)

@@ -50,9 +50,12 @@ internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int h
             {
                 break;
             }
-            catch (Exception error) when (error is not (UnreachableException { IsRefusal: true } or InputException) && DateTime.UtcNow < giveUp)
+            catch (Exception error)
+                when (error is not (UnreachableException { IsRefusal: true } or InputException) && DateTime.UtcNow < giveUp)
             {
-                LogWarning(error is UnreachableException ? error.Message : $"Could not join ({error.GetBaseException().GetType().Name}); trying again");
+                LogWarning(error is UnreachableException
+                    ? error.Message
+                    : $"Could not join ({error.GetBaseException().GetType().Name}); trying again");
             }
 
             await Task.Delay(Pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -100,9 +103,11 @@ internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int h
             silo.Configure<ClusterOptions>(cluster.Identify)
                 .Configure<SiloOptions>(options => options.SiloName = cluster.Badge.ToSiloName())
                 .ConfigureEndpoints(endpoints.Address, endpoints.Port, endpoints.GatewayPort)
-                .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = options.SystemResponseTimeout = Cluster.ResponseTimeout)
+                .Configure<SiloMessagingOptions>(
+                    options => options.ResponseTimeout = options.SystemResponseTimeout = Cluster.ResponseTimeout)
                 .Configure<ClusterMembershipOptions>(NoticeDeathsSoon)
-                .Configure<ReminderOptions>(options => (options.MinimumReminderPeriod, options.RefreshReminderListPeriod) = (Watchdog.Period, 3 * Watchdog.Period))
+                .Configure<ReminderOptions>(
+                    options => (options.MinimumReminderPeriod, options.RefreshReminderListPeriod) = (Watchdog.Period, 3 * Watchdog.Period))
                 .AddSimulationGrains(threads);
             cluster.Backend.Configure(silo);
             if (cluster.Credentials is { } credentials)
@@ -123,7 +128,8 @@ internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int h
         options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = Cluster.Heartbeat;
     }
 
-    [LoggerMessage(LogLevel.Information, "Ready in cluster {Cluster} on {Address}: port {Port}, gateway {GatewayPort}, HTTP {HttpPort}, {Threads} threads")]
+    [LoggerMessage(LogLevel.Information,
+        "Ready in cluster {Cluster} on {Address}: port {Port}, gateway {GatewayPort}, HTTP {HttpPort}, {Threads} threads")]
     private partial void LogReady(string cluster, System.Net.IPAddress address, int port, int gatewayPort, int httpPort, int threads);
 
     [LoggerMessage(LogLevel.Information, "Drained and stopped")]

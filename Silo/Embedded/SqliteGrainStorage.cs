@@ -95,7 +95,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         }
         catch (Exception error)
         {
-            fault = error is SqliteException failure ? store.Explain(failure) : new($"The store is damaged ({error.Message}). Use a new one.");
+            fault = error is SqliteException failure
+                ? store.Explain(failure)
+                : new($"The store is damaged ({error.Message}). Use a new one.");
             return [];
         }
     }

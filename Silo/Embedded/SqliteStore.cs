@@ -24,7 +24,12 @@ internal sealed class SqliteStore : IDisposable
     private SqliteStore(string folder, FileStream lockFile)
     {
         (this.folder, this.lockFile) = (folder, lockFile);
-        var settings = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(Path.Combine(folder, FileName)), Pooling = false, DefaultTimeout = 1 };
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(Path.Combine(folder, FileName)),
+            Pooling = false,
+            DefaultTimeout = 1
+        };
         connection = new(settings.ToString());
     }
 
@@ -67,7 +72,8 @@ internal sealed class SqliteStore : IDisposable
     {
         Busy or Locked => InUse(folder),
         Corrupt or NotADatabase or 1 => Damaged(),
-        Full => new($"The disk that holds the store {folder} is full. What was stored is safe: free some space and run the same command again."),
+        Full => new($"The disk that holds the store {folder} is full. What was stored is safe: free some space and run the same command "
+            + "again."),
         ReadOnly or CannotOpen => Unwritable(folder, "permission is denied, or the disk is full"),
         _ => new($"The store {folder} cannot be read or written ({error.Message}). The disk may be full, over quota or failing. " +
             "What was stored is safe: mend that and run the same command again."),
@@ -121,7 +127,8 @@ internal sealed class SqliteStore : IDisposable
             throw Damaged();
         if (Scalar("PRAGMA user_version") is long format and > Envelope.Format)
         {
-            throw new FatalException($"The store {folder} has format {format}, from a newer release; this one reads up to {Envelope.Format}. " +
+            throw new FatalException(
+                $"The store {folder} has format {format}, from a newer release; this one reads up to {Envelope.Format}. " +
                 "It is left as it was: upgrade orleans-sim, or use another with --store.");
         }
 

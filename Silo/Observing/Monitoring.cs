@@ -52,7 +52,9 @@ internal static class Monitoring
             ? next(context)
             : Reply(context, HttpStatusCode.MethodNotAllowed, "read-only"));
         app.Map("/healthz", context => Reply(context, HttpStatusCode.OK, "alive"));
-        app.Map("/readyz", context => isReady() ? Reply(context, HttpStatusCode.OK, "ready") : Reply(context, HttpStatusCode.ServiceUnavailable, "not ready"));
+        app.Map("/readyz", context => isReady()
+            ? Reply(context, HttpStatusCode.OK, "ready")
+            : Reply(context, HttpStatusCode.ServiceUnavailable, "not ready"));
         app.MapPrometheusScrapingEndpoint();
         return app;
     }
@@ -63,7 +65,9 @@ internal static class Monitoring
         return context.Response.WriteAsync(text + "\n");
     }
 
-    /// <summary>Orleans logs every call that a dead silo drops, with a stack trace, so by default only its membership news is shown.</summary>
+    /// <summary>
+    /// Orleans logs every call that a dead silo drops, with a stack trace, so by default only its membership news is shown.
+    /// </summary>
     private static void AddLogs(ILoggingBuilder logging)
     {
         var isVerbose = ClusterFile.Variable("LOG") == "verbose";

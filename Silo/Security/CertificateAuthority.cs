@@ -10,7 +10,9 @@ internal static class CertificateAuthority
 
     private const int CaYears = 20, MemberYears = 2;
 
-    /// <summary>Makes what the folder lacks, and a new member certificate if asked or the old one is of no use. True if it issued one.</summary>
+    /// <summary>
+    /// Makes what the folder lacks, and a new member certificate if asked or the old one is of no use. True if it issued one.
+    /// </summary>
     public static bool Ensure(string folder, string clusterName, bool renew, DateTimeOffset now)
     {
         string In(string name) => Path.Combine(folder, name);
@@ -33,7 +35,8 @@ internal static class CertificateAuthority
         var member = new CertificateRequest($"CN={clusterName} member", memberKey, HashAlgorithmName.SHA256);
         member.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
         member.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
-        member.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new("1.3.6.1.5.5.7.3.1"), new("1.3.6.1.5.5.7.3.2")], critical: false));
+        member.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([new("1.3.6.1.5.5.7.3.1"), new("1.3.6.1.5.5.7.3.2")], critical: false));
         member.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, true, false));
 
         // Starting earlier forgives a node whose clock is behind.
@@ -56,8 +59,10 @@ internal static class CertificateAuthority
         }
         catch (Exception error) when (error is FileNotFoundException or CryptographicException or ArgumentException)
         {
-            throw new InputException($"No certificate can be issued: {key} is missing or is not the key of {certificate}, or that has expired. "
-                + $"Restore the key; or stop every silo, delete {certificate} and run this again for a new CA. The results are kept either way.");
+            throw new InputException(
+                $"No certificate can be issued: {key} is missing or is not the key of {certificate}, or that has expired. "
+                + $"Restore the key; or stop every silo, delete {certificate} and run this again for a new CA. The results are kept "
+                + "either way.");
         }
     }
 

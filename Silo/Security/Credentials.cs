@@ -26,14 +26,17 @@ internal sealed class Credentials(X509Certificate2 authority, X509Certificate2 m
     /// <exception cref="UnreachableException">The cluster would refuse this member.</exception>
     public static Credentials Load(TlsSources sources)
     {
-        var (ca, certificate, key) = (Pem(sources.Ca, "CA certificate"), Pem(sources.Certificate, "certificate"), Pem(sources.Key, "certificate key"));
+        var (ca, certificate, key) =
+            (Pem(sources.Ca, "CA certificate"), Pem(sources.Certificate, "certificate"), Pem(sources.Key, "certificate key"));
         var authority = Parse(() => X509Certificate2.CreateFromPem(ca), $"{NameOf(sources.Ca)} is not a PEM certificate");
-        using var alone = Parse(() => X509Certificate2.CreateFromPem(certificate), $"{NameOf(sources.Certificate)} is not a PEM certificate");
+        using var alone =
+            Parse(() => X509Certificate2.CreateFromPem(certificate), $"{NameOf(sources.Certificate)} is not a PEM certificate");
         if (Judge(alone, authority) is { } fault)
             throw new UnreachableException($"Refused: the certificate {NameOf(sources.Certificate)} {fault}. {Renew}");
 
         // Windows cannot use a key for TLS until it has been through PKCS #12.
-        using var paired = Parse(() => X509Certificate2.CreateFromPem(certificate, key), $"{NameOf(sources.Key)} is not the certificate's key");
+        using var paired =
+            Parse(() => X509Certificate2.CreateFromPem(certificate, key), $"{NameOf(sources.Key)} is not the certificate's key");
         return new(authority, X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null));
     }
 
@@ -73,7 +76,8 @@ internal sealed class Credentials(X509Certificate2 authority, X509Certificate2 m
         chain.ChainPolicy.DisableCertificateDownloads = true;
         return chain.Build(certificate) ? null
             : certificate.NotAfter < DateTime.Now ? $"expired on {certificate.NotAfter.ToUniversalTime():yyyy-MM-dd}"
-            : chain.ChainStatus.Any(status => status.Status != X509ChainStatusFlags.NotTimeValid) ? "was issued by another CA than this cluster's"
+            : chain.ChainStatus.Any(status => status.Status != X509ChainStatusFlags.NotTimeValid)
+                ? "was issued by another CA than this cluster's"
             : authority.NotAfter < DateTime.Now ? "is from a CA that has expired"
             : "is not valid yet, by this machine's clock";
     }

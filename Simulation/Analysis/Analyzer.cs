@@ -128,14 +128,17 @@ internal static class Analyzer
             kind,
             Growth(leading) switch { < 0 => Stability.Stable, > 0 => Stability.Unstable, _ => Stability.Neutral },
             new(Round(leading.Real), Round(Math.Abs(leading.Imaginary))),
-            Array.ConvertAll(all, i => sizes[i] > 0 ? double.NaN : Round(isMap ? PortableMath.Log(Math.Max(0, jacobian[i, i])) : jacobian[i, i])),
+            Array.ConvertAll(
+                all, i => sizes[i] > 0 ? double.NaN : Round(isMap ? PortableMath.Log(Math.Max(0, jacobian[i, i])) : jacobian[i, i])),
             invaders.Exists(value => Growth(value) > 0),
             leading.Imaginary != 0 || (isMap && leading.Real < 0));
 
         static double Round(double value) => Numbers.RoundToDigits(value, Digits - 1);
 
         double Growth(Complex value) => !isMap ? value.Real
-            : Math.Sqrt((value.Real * value.Real) + (value.Imaginary * value.Imaginary)) - 1 is var excess && Math.Abs(excess) > 1e-13 ? excess : 0;
+            : Math.Sqrt((value.Real * value.Real) + (value.Imaginary * value.Imaginary)) - 1 is var excess && Math.Abs(excess) > 1e-13
+                ? excess
+                : 0;
 
         List<Complex> Spectrum(int[] group)
         {

@@ -48,7 +48,9 @@ internal sealed class Community
 
     public int[] Members { get; }
 
-    /// <summary>Whether it is plain that there is no equilibrium: an absent species immigrates, or a present one grows at a fixed rate.</summary>
+    /// <summary>
+    /// Whether it is plain that there is no equilibrium: an absent species immigrates, or a present one grows at a fixed rate.
+    /// </summary>
     public bool IsImpossible { get; }
 
     /// <summary>For every species of the model, its rate of change; in discrete time, its next size.</summary>
@@ -74,7 +76,9 @@ internal sealed class Community
         _ => Term.Apply(Op.Log, growth),
     };
 
-    /// <summary>The term divided by <paramref name="size"/>, if that can be cancelled. Dividing numbers would leave noise in the slopes.</summary>
+    /// <summary>
+    /// The term divided by <paramref name="size"/>, if that can be cancelled. Dividing numbers would leave noise in the slopes.
+    /// </summary>
     private static Term? Factor(Term term, Term size, int depth, Dictionary<int, Term?> known)
     {
         if (term.IsConstant || depth > DeepestFactored)

@@ -55,7 +55,9 @@ internal static class Eigenvalues
             {
                 var (row, column) = (0.0, 0.0);
                 for (var j = 0; j < n; j++)
-                    (row, column) = j == i ? (row, column) : (row + Math.Abs(entries[(j * n) + i]), column + Math.Abs(entries[(i * n) + j]));
+                    (row, column) = j == i
+                        ? (row, column)
+                        : (row + Math.Abs(entries[(j * n) + i]), column + Math.Abs(entries[(i * n) + j]));
                 var shift = row > 0 && column > 0 ? (Math.ILogB(row) - Math.ILogB(column)) / 2 : 0;
                 hasChanged |= shift != 0;
                 for (var j = 0; j < n; j++)

@@ -14,7 +14,8 @@ internal enum Stability
 /// <param name="Sizes">The size of every species, which is 0 for the absent.</param>
 /// <param name="Kind">Whether it stands alone.</param>
 /// <param name="Stability">In the full system, so one that can be invaded is unstable.</param>
-/// <param name="Leading">The eigenvalue with the largest real part, or in discrete time modulus. Its imaginary part is not negative.</param>
+/// <param name="Leading">The eigenvalue with the largest real part, or in discrete time modulus. Its imaginary part is not
+/// negative.</param>
 /// <param name="Invasion">For each absent species, its growth per head when rare (in discrete time, the logarithm); otherwise NaN.</param>
 /// <param name="IsInvadable">Whether absent species can grow from rarity, alone or as the stages of a life cycle.</param>
 /// <param name="Oscillates">Whether the disturbances that last longest swing to and fro.</param>

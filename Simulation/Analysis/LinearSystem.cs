@@ -98,7 +98,9 @@ internal sealed class LinearSystem(int size)
         return true;
     }
 
-    /// <summary>With the last <paramref name="column"/> this gives a solution; with one past the rank, a direction that changes nothing.</summary>
+    /// <summary>
+    /// With the last <paramref name="column"/> this gives a solution; with one past the rank, a direction that changes nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Substitute(int rank, int column, double[] result)
     {

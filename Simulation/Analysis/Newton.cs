@@ -146,6 +146,7 @@ internal sealed class Newton(Tape tape)
         }
 
         // Rates with a threshold can be exactly flat on one side of it.
-        bool IsPlateau(int i) => IsRoot(x) && Enumerable.Range(0, x.Length).All(row => balance.Slope(row, i) == 0 && balance.Magnitude(row) == 0);
+        bool IsPlateau(int i) =>
+            IsRoot(x) && Enumerable.Range(0, x.Length).All(row => balance.Slope(row, i) == 0 && balance.Magnitude(row) == 0);
     }
 }

@@ -11,7 +11,8 @@ internal sealed class RootSearch(Tape tape)
 
     /// <summary>Sizes from 1e-8 to 1e14, evenly spaced in their logarithm.</summary>
     private static readonly double[] Ladder =
-        [.. Enumerable.Range(-8 * ScanStepsPerDecade, 22 * ScanStepsPerDecade).Select(i => PortableMath.Pow(10, (i + 0.5) / ScanStepsPerDecade))];
+        [.. Enumerable.Range(-8 * ScanStepsPerDecade, 22 * ScanStepsPerDecade)
+            .Select(i => PortableMath.Pow(10, (i + 0.5) / ScanStepsPerDecade))];
 
     /// <summary>Multiples of these roots of primes, less their whole parts, fill a cube evenly (a Kronecker sequence).</summary>
     private static readonly double[] Strides = [.. new[] { 2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37 }.Select(prime => Math.Sqrt(prime))];

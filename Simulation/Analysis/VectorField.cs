@@ -6,7 +6,9 @@ internal sealed class VectorField(Point point)
     /// <summary>A slope at 0 is the limit from inside, judged from these two sizes. Their squares are still normal numbers.</summary>
     private const double Rare = 1e-60, Rarer = 1e-120;
 
-    /// <summary>A growth rate this small, beside the gains and losses that made it, is 0. It allows for the error in the state too.</summary>
+    /// <summary>
+    /// A growth rate this small, beside the gains and losses that made it, is 0. It allows for the error in the state too.
+    /// </summary>
     private const double Noise = 1e-14;
 
     private readonly Dictionary<int, Community> communities = [];

@@ -11,14 +11,17 @@ internal sealed class Intervals
     private readonly Dictionary<int, (Term Low, Term High)> varying = [];
     private readonly bool isTight;
 
-    /// <summary>Covers every term that is in the graph now. Bounds that need not close in on a point (<paramref name="isTight"/>) cost less.</summary>
+    /// <summary>
+    /// Covers every term that is in the graph now. Bounds that need not close in on a point (<paramref name="isTight"/>) cost less.
+    /// </summary>
     public Intervals(Graph graph, Term input, Term low, Term high, bool isTight = true)
     {
         this.isTight = isTight;
         varying[input.Id] = (low, high);
         for (int id = input.Id + 1, end = graph.Count; id < end; id++)
         {
-            if (new Term(graph, id) is { Op: not (Op.Constant or Op.Input), Operands: var (a, b, c) } term && (Varies(a) || Varies(b) || Varies(c)))
+            if (new Term(graph, id) is { Op: not (Op.Constant or Op.Input), Operands: var (a, b, c) } term
+                && (Varies(a) || Varies(b) || Varies(c)))
                 varying[id] = Bound(term.Op, a, b, c);
         }
     }
@@ -38,7 +41,8 @@ internal sealed class Intervals
     {
         var turns = Term.Fma(x, 1 / (2 * Math.PI), op == Op.Cos ? 0.25 : 0);
         var share = turns - Term.Floor(turns + 0.5);
-        return share * PortableMath.Polynomial(share * share, [6.2831827934, -41.341419386, 81.596138756, -76.579687861, 41.203743673, -12.268859998]);
+        return share * PortableMath.Polynomial(
+            share * share, [6.2831827934, -41.341419386, 81.596138756, -76.579687861, 41.203743673, -12.268859998]);
     }
 
     private static (Term, Term) Hull(params Term[] values) => (values.Aggregate(Min), values.Aggregate(Max));
@@ -65,7 +69,8 @@ internal sealed class Intervals
             case Op.Divide:
                 var (least, most) = Corners(op, a, b);
                 var hasPole = Term.LessOrEqual(b.Low, 0) & Term.LessOrEqual(0, b.High);
-                return Varies(second) ? (Term.Select(hasPole, double.NegativeInfinity, least), Term.Select(hasPole, double.PositiveInfinity, most)) : (least, most);
+                return Varies(second) ? (Term.Select(hasPole, double.NegativeInfinity, least),
+                    Term.Select(hasPole, double.PositiveInfinity, most)) : (least, most);
             case Op.Abs:
                 return (Max(AtLeast(a.Low, 0), -a.High), Max(-a.Low, a.High));
             case Op.Sqrt or Op.Log or Op.Log10:
@@ -75,7 +80,8 @@ internal sealed class Intervals
                 return (Term.Apply(op, a.Low, b.Low), Term.Apply(op, a.High, b.High));
             case Op.Less or Op.LessOrEqual:
                 // With a NaN end it need not hold and, put as a denial, it may.
-                return (Term.Apply(op, a.High, b.Low) & Term.Equal(a.Low, a.Low) & Term.Equal(b.High, b.High), ~Term.Apply(op == Op.Less ? Op.LessOrEqual : Op.Less, b.High, a.Low));
+                return (Term.Apply(op, a.High, b.Low) & Term.Equal(a.Low, a.Low) & Term.Equal(b.High, b.High),
+                    ~Term.Apply(op == Op.Less ? Op.LessOrEqual : Op.Less, b.High, a.Low));
             case Op.Equal:
                 return (Term.Equal(a.Low, b.High) & Term.Equal(a.High, b.Low), ~(Term.Less(a.High, b.Low) | Term.Less(b.High, a.Low)));
             case Op.Select:
@@ -89,12 +95,16 @@ internal sealed class Intervals
             case Op.Pow:
                 var (low, high) = Corners(op, a, b);
                 var (zeroLow, zeroHigh) = Corners(op, (0, 0), b);
-                return (Term.Select(spansZero, Min(low, Term.Select(Term.Equal(zeroHigh, 0), 0, -zeroHigh)), low), Term.Select(spansZero, Max(high, Max(zeroLow, zeroHigh)), high));
+                return (Term.Select(spansZero, Min(low, Term.Select(Term.Equal(zeroHigh, 0), 0, -zeroHigh)), low),
+                    Term.Select(spansZero, Max(high, Max(zeroLow, zeroHigh)), high));
             case Op.Mod:
                 var (firstTurn, lastTurn) = Corners(Op.Divide, a, b);
-                var (turns, isOneTooth) = (Term.Floor(firstTurn), Term.Equal(Term.Floor(firstTurn), Term.Floor(lastTurn)) & Term.Less(0, b.Low * b.High));
-                var tooth = Varies(second) ? Hull(a.Low - (turns * b.Low), a.Low - (turns * b.High), a.High - (turns * b.Low), a.High - (turns * b.High)) : Corners(op, a, b);
-                var anyTooth = Term.Select(Term.Less(0, b.Low * b.High) & Term.Less(Term.Abs(a.High - a.Low), double.PositiveInfinity), Min(b.Low, 0), double.NaN);
+                var (turns, isOneTooth) =
+                    (Term.Floor(firstTurn), Term.Equal(Term.Floor(firstTurn), Term.Floor(lastTurn)) & Term.Less(0, b.Low * b.High));
+                var tooth = Varies(second) ? Hull(a.Low - (turns * b.Low), a.Low - (turns * b.High), a.High - (turns * b.Low),
+                    a.High - (turns * b.High)) : Corners(op, a, b);
+                var anyTooth = Term.Select(
+                    Term.Less(0, b.Low * b.High) & Term.Less(Term.Abs(a.High - a.Low), double.PositiveInfinity), Min(b.Low, 0), double.NaN);
                 return (Term.Select(isOneTooth, tooth.Item1, anyTooth), Term.Select(isOneTooth, tooth.Item2, Max(b.High, 0)));
             default:
                 return (double.NaN, double.NaN);

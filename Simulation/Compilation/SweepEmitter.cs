@@ -11,7 +11,9 @@ internal sealed class SweepEmitter
 {
     private const short Before = 1, After = 2, Held = 3, Uniforms = 4, LaneCount = 5;
 
-    /// <summary>Bundles take turns after this many dependent operations, so that the processor always has independent ones at hand.</summary>
+    /// <summary>
+    /// Bundles take turns after this many dependent operations, so that the processor always has independent ones at hand.
+    /// </summary>
     private const int DeepestTree = 3;
 
     /// <summary>Counting each bundle's. The JIT stops optimising a method that is much longer.</summary>
@@ -117,7 +119,8 @@ internal sealed class SweepEmitter
         {
             depth[register] = 0;
             if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
-                depth[register] = 1 + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
+                depth[register] = 1
+                    + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
             var isKept = depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1);
             depth[register] = isKept ? 0 : depth[register];
             for (bundle = 0; bundle < bundles; bundle++)

@@ -30,7 +30,8 @@ internal static class EngineCatalog
         if (chosen is null)
         {
             var key = model.Kind == ModelKind.Events ? "events" : "generations";
-            faults.Add(place, $"the engine {name} cannot run a model with '{key}'", $"use one of: {Prose.List(fitting.Select(engine => engine.Name))}");
+            faults.Add(place, $"the engine {name} cannot run a model with '{key}'",
+                $"use one of: {Prose.List(fitting.Select(engine => engine.Name))}");
         }
 
         return chosen ?? fitting[0];

@@ -18,7 +18,8 @@ internal sealed class FailureReasons(Setup setup, long replicate, double? time, 
         "It is the factor by which the size is multiplied: correct it, or guard it with max() or if()");
 
     public Failure BadVariance(int species, double variance) => Because(
-        $"the variance of {setup.Model.Species[species].Name} is {(variance < 0 ? "negative" : "not finite")} ({Numbers.Rounded(variance)})",
+        $"the variance of {setup.Model.Species[species].Name} is {(variance < 0 ? "negative" : "not finite")} "
+            + $"({Numbers.Rounded(variance)})",
         "Its birth rate must be finite, and at least half of log(growth): raise 'birth'");
 
     public Failure TooManyEvents(string name) =>

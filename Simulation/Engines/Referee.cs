@@ -40,8 +40,10 @@ internal sealed class Referee
         if (setup.SafeWhen is { } condition)
         {
             var graph = new Graph();
-            var state = Enumerable.Range(0, setup.StateCount).Select(slot => graph.Input(slot, slot < speciesCount ? Sizes : Bounds.Unknown));
-            SafeWhen = graph.Finish(setup.StateCount + 1, [point.Bind([.. state], graph.Input(setup.StateCount)).Evaluate(condition).IsTrue()]);
+            var state = Enumerable.Range(0, setup.StateCount)
+                .Select(slot => graph.Input(slot, slot < speciesCount ? Sizes : Bounds.Unknown));
+            SafeWhen = graph.Finish(
+                setup.StateCount + 1, [point.Bind([.. state], graph.Input(setup.StateCount)).Evaluate(condition).IsTrue()]);
         }
 
         safeRegisters = SafeWhen?.NewRegisters() ?? [];

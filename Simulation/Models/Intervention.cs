@@ -29,7 +29,8 @@ internal sealed record Intervention(string Name, Place Place, TriggerKind Kind, 
 
     public IEnumerable<Expr> Expressions => Trigger.Concat(Sets.SelectMany(set => new[] { new NameExpr(set.Place, set.Name), set.Value }));
 
-    public override string ToString() => $"{Kind.ToString().ToLowerInvariant()} {string.Join(", ", Trigger)}{(FiresAtStart ? " (or from the start)" : "")}: "
+    public override string ToString() =>
+        $"{Kind.ToString().ToLowerInvariant()} {string.Join(", ", Trigger)}{(FiresAtStart ? " (or from the start)" : "")}: "
         + string.Join("; ", Sets.Select(set => $"{set.Name} = {set.Value}"))
         + (Lapses ? " (if it still holds)" : "") + (ReadsAtTrigger ? " (as when set off)" : "");
 }

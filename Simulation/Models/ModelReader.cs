@@ -4,7 +4,8 @@ namespace Orleans.Sim.Simulation.Models;
 internal static class ModelReader
 {
     public static IReadOnlyList<string> Keys { get; } =
-        ["version", "description", "species", "parameters", "define", "events", "generations", "negative_rates", "watch", "indices", "predicted_loser", "interventions"];
+        ["version", "description", "species", "parameters", "define", "events", "generations", "negative_rates", "watch", "indices",
+            "predicted_loser", "interventions"];
 
     public static IReadOnlyList<string> GenerationKeys { get; } = ["growth", "birth"];
 
@@ -21,7 +22,8 @@ internal static class ModelReader
         var names = new SpeciesNames(species, faults);
         var predicted = ReadFormulas(section["predicted_loser"], "predicted_loser", faults);
         if (section["generations"] is { } discrete && section["events"] is not null)
-            faults.Add(discrete.Place, "a model cannot have both 'events' and 'generations'", "keep the first for continuous time, or the second for discrete");
+            faults.Add(discrete.Place, "a model cannot have both 'events' and 'generations'",
+                "keep the first for continuous time, or the second for discrete");
         return new()
         {
             Description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "",

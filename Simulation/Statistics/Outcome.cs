@@ -23,8 +23,11 @@ internal enum OutcomeKind
 internal sealed record Outcome(
     OutcomeKind Kind, int? Species, double Count, double Probability, double Low, double High, Spread Time, double TimeError);
 
-/// <summary>The share of replicates whose extinction of this kind came from <paramref name="From"/> to just before <paramref name="To"/>.</summary>
-internal readonly record struct TimeBin(OutcomeKind Kind, int? Species, double From, double To, double Count, double Probability, double Cumulative);
+/// <summary>
+/// The share of replicates whose extinction of this kind came from <paramref name="From"/> to just before <paramref name="To"/>.
+/// </summary>
+internal readonly record struct TimeBin(
+    OutcomeKind Kind, int? Species, double From, double To, double Count, double Probability, double Cumulative);
 
 /// <summary>One species at one recorded time. <paramref name="Extinct"/> is NaN for a species that is not watched.</summary>
 internal readonly record struct SeriesValue(double Time, int Species, Spread Size, double Extinct);

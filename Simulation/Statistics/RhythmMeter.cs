@@ -36,7 +36,8 @@ internal sealed class RhythmMeter
             // A one-sided density: the powers times the spacing of the frequencies sum to the variance.
             fourier?.Squares(Centred(path, species, transformed), squares);
             for (var k = 0; k < squares.Length; k++)
-                rhythms.AddPower((species * squares.Length) + k, squares[k] * (2 * (k + 1) == transformed ? 1 : 2) * record.Every / transformed);
+                rhythms.AddPower(
+                    (species * squares.Length) + k, squares[k] * (2 * (k + 1) == transformed ? 1 : 2) * record.Every / transformed);
         }
     }
 

@@ -167,7 +167,8 @@ internal sealed class SampleSummary : Summary
         Rhythms.Write(writer);
     }
 
-    private static double InReplicates(UInt128 credit) => (long)(credit / WholeCredit) + ((double)(long)(credit % WholeCredit) / WholeCredit);
+    private static double InReplicates(UInt128 credit) =>
+        (long)(credit / WholeCredit) + ((double)(long)(credit % WholeCredit) / WholeCredit);
 
     private static Distribution Union(IEnumerable<Distribution> parts) =>
         parts.Aggregate(new Distribution(), (sum, part) => sum.Merge(part));
@@ -184,7 +185,8 @@ internal sealed class SampleSummary : Summary
         double Quantile(int percent) => above.Quantile(percent) - below.AtRank(replicates + 1 - below.RankOf(percent));
     }
 
-    private IEnumerable<Distribution> Distributions() => First.Concat(Later).Append(Tie).Concat(Sizes).Concat(FinalSizes).Concat(Rhythms.Distributions());
+    private IEnumerable<Distribution> Distributions() =>
+        First.Concat(Later).Append(Tie).Concat(Sizes).Concat(FinalSizes).Concat(Rhythms.Distributions());
 
     private IEnumerable<TimeBin> Binned(OutcomeKind kind, int? species, Distribution times)
     {
@@ -192,7 +194,8 @@ internal sealed class SampleSummary : Summary
         foreach (var bin in times.Bins().GroupBy(fine => fine.Low == 0 ? (0, 0) : Around(fine.Low), fine => fine.Count))
         {
             var count = bin.Sum();
-            yield return new(kind, species, bin.Key.From, bin.Key.To, count, (double)count / replicates, (double)(sooner += count) / replicates);
+            yield return new(
+                kind, species, bin.Key.From, bin.Key.To, count, (double)count / replicates, (double)(sooner += count) / replicates);
         }
 
         static (double From, double To) Around(double time)

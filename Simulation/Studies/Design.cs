@@ -11,7 +11,8 @@ internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt
     /// <summary>For an axis of the sample, which is the last factor.</summary>
     public SampledRange? Sampled { get; init; }
 
-    public static string Describe(IEnumerable<Axis> axes, double[] values) => Prose.List(axes.Zip(values, (axis, value) => $"{axis.Name} = {axis.Show(value)}"));
+    public static string Describe(IEnumerable<Axis> axes, double[] values) =>
+        Prose.List(axes.Zip(values, (axis, value) => $"{axis.Name} = {axis.Show(value)}"));
 
     public string Show(double value) => Labels?[(int)value] ?? Numbers.Rounded(value, 8);
 }

@@ -14,10 +14,12 @@ internal static class InterventionChecks
         foreach (var target in targets)
         {
             var declared = scope.Find(target.Name);
-            if (declared?.Kind == NameKind.Definition || target.Name == NameRules.Time || (declared is null && NameRules.SpellsInfinity(target.Name)))
+            if (declared?.Kind == NameKind.Definition || target.Name == NameRules.Time
+                || (declared is null && NameRules.SpellsInfinity(target.Name)))
                 faults.Add(target.Place, $"'{target.Name}' cannot be set", "an intervention sets species and parameters");
             if (declared?.Kind == NameKind.Parameter && readers.GetValueOrDefault(target.Name) is { } reader)
-                faults.Warn(target.Place, $"'{reader.Name}' is worked out from '{target.Name}' once, and will not follow this", $"to have it follow, move '{reader.Name}' under 'define'");
+                faults.Warn(target.Place, $"'{reader.Name}' is worked out from '{target.Name}' once, and will not follow this",
+                    $"to have it follow, move '{reader.Name}' under 'define'");
         }
 
         var assigned = targets.Select(target => target.Name).ToHashSet();
@@ -25,7 +27,8 @@ internal static class InterventionChecks
         {
             scope.Check(time, Reader.Constant);
             foreach (var use in time.Names().Where(use => assigned.Contains(use.Name) && scope.Find(use.Name)?.Kind == NameKind.Parameter))
-                faults.Add(use.Place, $"'{use.Name}' is set by an intervention, and a schedule is fixed", "use 'when' for a time that moves");
+                faults.Add(use.Place, $"'{use.Name}' is set by an intervention, and a schedule is fixed",
+                    "use 'when' for a time that moves");
         }
     }
 
@@ -41,7 +44,8 @@ internal static class InterventionChecks
         {
             faults.Add(
                 each.Place,
-                $"the engine {name} cannot run the intervention {Prose.Quote(each.Name)}, whose trigger is '{each.Kind.ToString().ToLowerInvariant()}'",
+                $"the engine {name} cannot run the intervention {Prose.Quote(each.Name)}, whose trigger is "
+                    + $"'{each.Kind.ToString().ToLowerInvariant()}'",
                 setup.Model.Kind == ModelKind.Generations && each.Kind == TriggerKind.Rate
                     ? "in discrete time write every: 1, and set the size to if(uniform(0, 1) < CHANCE, ..., N)"
                     : $"use {instead}");

@@ -28,15 +28,18 @@ internal static class Pilot
             var (started, secondsEach) = (Stopwatch.GetTimestamp(), 0.0);
             try
             {
-                var answer = (await PointSearch.Settle(study, study.At(order.PointAt(visit)), Try, Math.Min(study.Replicates, MostReplicates)))!;
+                var answer = (await PointSearch.Settle(
+                    study, study.At(order.PointAt(visit)), Try, Math.Min(study.Replicates, MostReplicates)))!;
                 var replicates = answer.Failure is not null ? 0 : study.HalfWidth is not { } halfWidth ? study.Replicates
-                    : Precision.CountFrom(Precision.Judged(answer).Max(outcome => Precision.Needed(outcome.Probability, halfWidth)), study.Replicates);
+                    : Precision.CountFrom(
+                        Precision.Judged(answer).Max(outcome => Precision.Needed(outcome.Probability, halfWidth)), study.Replicates);
                 costs.Add((secondsEach * Math.Max(1, replicates), replicates));
                 samples.Add(answer);
             }
             catch (OperationCanceledException) when (costs.Count == 0)
             {
-                var atLeast = Stopwatch.GetElapsedTime(started).TotalSeconds * Math.Max(1, study.HalfWidth is null ? study.Replicates / LaneBlock.Lanes : 1);
+                var atLeast = Stopwatch.GetElapsedTime(started)
+                    .TotalSeconds * Math.Max(1, study.HalfWidth is null ? study.Replicates / LaneBlock.Lanes : 1);
                 return new(atLeast * study.Design.Count, IsLowerBound: true, (double)study.Replicates * study.Design.Count, samples);
             }
             catch (OperationCanceledException)
@@ -58,12 +61,14 @@ internal static class Pilot
         return Mean(isLowerBound: false);
 
         Forecast Mean(bool isLowerBound) => new(
-            costs.Average(cost => cost.Seconds) * study.Design.Count, isLowerBound, costs.Average(cost => cost.Replicates) * study.Design.Count, samples);
+            costs.Average(cost => cost.Seconds) * study.Design.Count, isLowerBound,
+                costs.Average(cost => cost.Replicates) * study.Design.Count, samples);
 
         (RangeResult Result, double Seconds) Timed(Point point, long count)
         {
             var started = Stopwatch.GetTimestamp();
-            return (study.Setup.Engine.Run(point, 0, count, Budget.Of(PerRange, limit.Token)), Stopwatch.GetElapsedTime(started).TotalSeconds);
+            return (study.Setup.Engine.Run(point, 0, count, Budget.Of(PerRange, limit.Token)),
+                Stopwatch.GetElapsedTime(started).TotalSeconds);
         }
     }
 }

@@ -13,7 +13,8 @@ internal sealed record Point(Setup Setup, double[] Parameters, double[] Start, d
 {
     /// <summary>Names the point in a store. It covers everything that the summary depends on, but for the number of replicates.</summary>
     public string Key() => Convert.ToHexStringLower(
-        Hash([.. Setup.DynamicsDigest, .. Setup.RulesDigest], [.. Parameters, .. Start, Until, ExtinctAt ?? (Setup.Engine.IsDeterministic ? -1 : 0)]).AsSpan(0, 20));
+        Hash([.. Setup.DynamicsDigest, .. Setup.RulesDigest],
+            [.. Parameters, .. Start, Until, ExtinctAt ?? (Setup.Engine.IsDeterministic ? -1 : 0)]).AsSpan(0, 20));
 
     /// <summary>Seeds the replicates. It leaves out the rules, so that a longer or a recorded run follows the same paths.</summary>
     public StreamKey StreamKey()

@@ -52,7 +52,8 @@ internal static class PointListReader
             }
 
             if (NameOf(name) == Label)
-                return LabelAxis(name.Place, cells.ConvertAll(cell => cell is YamlText text ? text.Value : cell.AsText("a label", faults)?.Value ?? ""));
+                return LabelAxis(
+                    name.Place, cells.ConvertAll(cell => cell is YamlText text ? text.Value : cell.AsText("a label", faults)?.Value ?? ""));
 
             foreach (var (row, _) in rows.Zip(cells).Where(each => each.Second is null && each.First.Cells.Count > 0))
                 faults.Add(row.Place, $"this point has no value for '{name.Value}'", "every point must set the same names");

@@ -32,7 +32,9 @@ internal static class PointSearch
     /// <summary>With <paramref name="replicates"/>, that many are run whatever the study asks for.</summary>
     public static Task<Answer?> Settle(Study study, StudyPoint point, Asker ask, long? replicates = null)
     {
-        return study.DecidedShare is { } share ? UntilDecided(study, point, share, replicates ?? study.Replicates, ask, InFull) : InFull(point);
+        return study.DecidedShare is { } share
+            ? UntilDecided(study, point, share, replicates ?? study.Replicates, ask, InFull)
+            : InFull(point);
 
         Task<Answer?> InFull(StudyPoint asked) => replicates is null && study.HalfWidth is { } halfWidth
             ? Precision.Reach(asked, halfWidth, study.Replicates, ask)
@@ -68,7 +70,8 @@ internal static class PointSearch
             answer = await AskUntil(until *= 2, full);
 
         return answer is { Failure: null } && Any(answer).Probability < share
-            ? Failed(answer.Point, $"Only {Numbers.Rounded(Any(answer).Probability, 3)} of the replicates ever have an extinction. Lower 'decided', or give 'until' a time.")
+            ? Failed(answer.Point, $"Only {Numbers.Rounded(Any(answer).Probability, 3)} of the replicates ever have an extinction. Lower "
+                + "'decided', or give 'until' a time.")
             : answer;
 
         bool MightDo(Answer found) => (pilot < full ? Any(found).High : Any(found).Probability) >= share;

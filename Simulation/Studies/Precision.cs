@@ -42,12 +42,14 @@ internal static class Precision
                 return answer;
             if (count >= most)
             {
-                answer.Note = $"Reached max ({most:N0} replicates) with a half-width of {Numbers.Rounded(widest, 3)}, above the precision of {Numbers.Exact(halfWidth)}.";
+                answer.Note = $"Reached max ({most:N0} replicates) with a half-width of {Numbers.Rounded(widest, 3)}, above the precision "
+                    + $"of {Numbers.Exact(halfWidth)}.";
                 return answer;
             }
 
             // Skip the counts that would be too few even at the most hopeful end of each interval.
-            count = CountFrom(Math.Max(count + 1, Judged(answer).Max(outcome => Math.Min(Needed(outcome.Low, halfWidth), Needed(outcome.High, halfWidth)))), most);
+            count = CountFrom(Math.Max(
+                count + 1, Judged(answer).Max(outcome => Math.Min(Needed(outcome.Low, halfWidth), Needed(outcome.High, halfWidth)))), most);
         }
     }
 }

@@ -22,8 +22,10 @@ internal sealed record Recording(double Every, int Trajectories, double? Correlo
 
         return TooFew(CorrelogramFrom, Lags + 3, $"a correlogram of {Prose.Count(Lags, "lag")}") ?? TooFew(SpectrumFrom, 4, "a spectrum");
 
-        (string, string)? TooFew(double? from, int needed, string what) => from is not null && (times.Count < needed || times[times.Count - needed] < from)
-            ? ($"{what} needs at least {needed} recorded times from {Numbers.Exact(from.Value)} on", "lower 'from' or 'every', or raise 'until'")
+        (string, string)? TooFew(double? from, int needed, string what) =>
+            from is not null && (times.Count < needed || times[times.Count - needed] < from)
+            ? ($"{what} needs at least {needed} recorded times from {Numbers.Exact(from.Value)} on",
+                "lower 'from' or 'every', or raise 'until'")
             : null;
     }
 }

@@ -15,6 +15,7 @@ internal static class ReplicatesReader
         var section = new Section(node, "'replicates'", Keys, faults);
         return new(
             section["max"].AsCount("'max'", 1, Limits.Replicates, faults) ?? Precision.DefaultMost,
-            section.Required("precision", "0.005").AsNumber("'precision'", width => width is > 0 and < 0.5, "a half-width above 0 and below 0.5", faults));
+            section.Required("precision", "0.005")
+                .AsNumber("'precision'", width => width is > 0 and < 0.5, "a half-width above 0 and below 0.5", faults));
     }
 }

@@ -29,7 +29,8 @@ internal static class RulesReader
         if (study["record"] is not null && extinction["safe_when"] is { } safe)
             faults.Add(safe.Place, "'safe_when' cannot be used with 'record'", "ending replicates early would bias the series: remove one");
 
-        if (study["until"] is YamlMap && study["record"] is YamlMap { Entries: var keys } && keys.Any(entry => entry.Key.Value.ToLowerInvariant() is "correlogram" or "spectrum"))
+        if (study["until"] is YamlMap && study["record"] is YamlMap { Entries: var keys }
+            && keys.Any(entry => entry.Key.Value.ToLowerInvariant() is "correlogram" or "spectrum"))
             faults.Add(study["until"]!.Place, "a correlogram or spectrum needs a fixed end time", "give 'until' a time");
 
         // A decided end time is searched for at each point, and the one given here only stands in for it.
@@ -44,7 +45,8 @@ internal static class RulesReader
             extinction["safe_when"].AsExpression("'safe_when'", faults),
             study["record"] is { } record ? ReadRecord(new(record, "'record'", RecordKeys, faults), faults) : null)
         {
-            DecidedShare = decided.AsNumber("'decided'", share => share is > 0 and <= 1, "a share above 0 and at most 1, such as 0.9", faults),
+            DecidedShare =
+                decided.AsNumber("'decided'", share => share is > 0 and <= 1, "a share above 0 and at most 1, such as 0.9", faults),
             TabulatesTimes = extinction["times"].AsKeyword("'times'", ["true", "false"], faults) is { } times ? times == "true" : null,
         };
     }
@@ -61,6 +63,7 @@ internal static class RulesReader
 
         Section? Part(string key, IReadOnlyList<string> keys) => record[key] is { } node ? new(node, $"'{key}'", keys, faults) : null;
 
-        double? From(Section? part) => part is null ? null : part["from"].AsNumber("'from'", time => time >= 0, "a time of 0 or more", faults) ?? 0;
+        double? From(Section? part) =>
+            part is null ? null : part["from"].AsNumber("'from'", time => time >= 0, "a time of 0 or more", faults) ?? 0;
     }
 }

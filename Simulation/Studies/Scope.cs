@@ -104,7 +104,8 @@ internal sealed class Scope
             if (name == NameRules.Time && reader == Reader.Dynamic)
                 continue;
             if (name == NameRules.Time)
-                faults.Add(use.Place, "this value is fixed, and cannot read the time 't'", "what changes with time belongs in a rate or under 'define'");
+                faults.Add(use.Place, "this value is fixed, and cannot read the time 't'",
+                    "what changes with time belongs in a rate or under 'define'");
             else if (Find(name) is not { } declaration)
                 ReportUndeclared(use);
             else if (declaration.Kind == NameKind.Index && reader is not (Reader.Report or Reader.Comparison))
@@ -112,7 +113,8 @@ internal sealed class Scope
             else if (declaration.Kind == NameKind.Definition && reader is Reader.Constant or Reader.Start or Reader.Comparison)
                 faults.Add(use.Place, $"'{name}' may change during a run, and this value is fixed", "make it a parameter");
             else if (declaration.Kind == NameKind.Species && reader == Reader.Comparison)
-                faults.Add(use.Place, $"'{name}' is a species, which has no one value here", $"write final({name}) for its mean size at the end");
+                faults.Add(use.Place, $"'{name}' is a species, which has no one value here",
+                    $"write final({name}) for its mean size at the end");
             else if (declaration.Kind == NameKind.Species && reader == Reader.Constant)
                 faults.Add(
                     use.Place,

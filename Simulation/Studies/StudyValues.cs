@@ -25,7 +25,8 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
         if (design.Count > Limits.Points)
             faults.Add(design.Axes[0].Place, $"the study has more than {Limits.Points:N0} points", "take larger steps, or split it");
 
-        return new(parameters, initial, design, [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name || axis.Labels is not null))]);
+        return new(parameters, initial, design,
+            [.. sets.Where(set => design.Axes.All(axis => axis.Name != set.Name || axis.Labels is not null))]);
     }
 
     public Scope ApplyTo(Model model, Faults faults)

@@ -47,7 +47,8 @@ internal sealed record Crossing(CrossingStatus Status, double Grid, double Estim
             notes.Add(AtTheEdge);
 
         // A straight line misses a curve's crossing, so the interval also covers where parabolas through the neighbours cross.
-        var bends = new[] { first - 2, first + 1 }.Where(i => i >= 0 && i < line.Count).Select(i => Bend(before, after, line[i], estimate)).Append(0);
+        var bends = new[] { first - 2, first + 1 }.Where(i => i >= 0 && i < line.Count)
+            .Select(i => Bend(before, after, line[i], estimate)).Append(0);
         return new(
             CrossingStatus.Found,
             after.At,
@@ -64,7 +65,8 @@ internal sealed record Crossing(CrossingStatus Status, double Grid, double Estim
     /// <summary>Changes of side among the points that are beyond doubt, so that noise near one crossing is not taken for several.</summary>
     private static int Crossings(List<(double At, Margin Margin)> line)
     {
-        var sides = line.Where(point => Math.Abs(point.Margin.Value) >= 3.5 * point.Margin.Error).Select(point => point.Margin.Holds).ToList();
+        var sides = line.Where(point => Math.Abs(point.Margin.Value) >= 3.5 * point.Margin.Error).Select(point => point.Margin.Holds)
+            .ToList();
         return sides.Zip(sides.Skip(1)).Count(pair => pair.First != pair.Second);
     }
 

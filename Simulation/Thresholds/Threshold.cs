@@ -13,7 +13,8 @@ internal sealed record Measure(OutcomeKind? Kind, int? Species);
 /// <param name="Parameters">The parameters and axes that it reads.</param>
 /// <param name="Excess">From the measures, then the parameters, to the greater side less the lesser.</param>
 /// <param name="IsStrict">Whether equal sides fail it.</param>
-internal sealed record Threshold(int Along, string Where, IReadOnlyList<Measure> Measures, IReadOnlyList<Expr> Parameters, Tape Excess, bool IsStrict)
+internal sealed record Threshold(
+    int Along, string Where, IReadOnlyList<Measure> Measures, IReadOnlyList<Expr> Parameters, Tape Excess, bool IsStrict)
 {
     /// <summary>The half-width to which each crossing is narrowed, if the study asks for that.</summary>
     public double? Tolerance { get; init; }

@@ -30,11 +30,13 @@ internal static class ThresholdReader
         var tolerance = section["tolerance"].AsPositive("'tolerance'", faults);
         if (tolerance is not null && along is { } axis && HasInfinity(design, design.Axes[axis]))
             faults.Add(section["tolerance"]!.Place, "a search cannot run along an axis that has inf", "give the axis finite values");
-        if (section.Required("where", Example).AsText("'where'", faults) is not { } text || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
+        if (section.Required("where", Example)
+            .AsText("'where'", faults) is not { } text || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
             return null;
         if (parsed is not CallExpr { Function.Name: "<" or "<=" or ">" or ">=", Arguments: [var left, var right] } comparison)
         {
-            faults.Add(text.Place, "'where' must be one comparison with <, <=, > or >=", $"write it as in {Example}; min() and max() can join several");
+            faults.Add(text.Place, "'where' must be one comparison with <, <=, > or >=",
+                $"write it as in {Example}; min() and max() can join several");
             return null;
         }
 
@@ -47,7 +49,9 @@ internal static class ThresholdReader
         var graph = new Graph();
         var excess = right.ToTerm(Input) - left.ToTerm(Input);
         var tape = graph.Finish(inputs.Count, [comparison.Function.Name[0] == '<' ? excess : -excess]);
-        return new(along ?? 0, text.Value, measures, parameters, tape, IsStrict: comparison.Function.Name.Length == 1) { Tolerance = tolerance };
+        return new(along ?? 0, text.Value, measures, parameters, tape,
+            IsStrict: comparison.Function.Name.Length == 1)
+        { Tolerance = tolerance };
 
         Term Input(string name) => graph.Input(inputs.IndexOf(name));
 
@@ -85,7 +89,8 @@ internal static class ThresholdReader
             .Select(factor => factor.Axes[0].Name).ToList();
         if (swept.Contains(name.Value))
             return design.Axes.Select(axis => axis.Name).ToList().IndexOf(name.Value);
-        faults.Add(name.Place, $"{Prose.Quote(name.Value)} is not an axis of the sweep", swept.Count == 0 ? "add it under 'sweep'" : Prose.Suggest(name.Value, swept));
+        faults.Add(name.Place, $"{Prose.Quote(name.Value)} is not an axis of the sweep",
+            swept.Count == 0 ? "add it under 'sweep'" : Prose.Suggest(name.Value, swept));
         return null;
     }
 }

@@ -19,7 +19,9 @@ internal sealed class ThresholdSearch
     /// <summary>The last pair is this many tolerances from its centre: far enough to show a slope, near enough to be straight.</summary>
     private const double LastReach = 3;
 
-    /// <summary>More than 1.96, since the search tends to stop when chance has made the slope look steep. Set by simulated coverage.</summary>
+    /// <summary>
+    /// More than 1.96, since the search tends to stop when chance has made the slope look steep. Set by simulated coverage.
+    /// </summary>
     private const double Errors = 2.2;
 
     private readonly Study study;
@@ -85,10 +87,12 @@ internal sealed class ThresholdSearch
     private async Task<Crossing?> Narrow(Crossing coarse, List<(double At, Margin? Margin)> listed)
     {
         var sure = listed.Where(point => point.Margin is { } margin && IsCertain(margin)).ToList();
-        var high = sure.Where(point => point.Margin!.Value.Holds).Select(point => point.At).DefaultIfEmpty(listed.Max(point => point.At)).Min();
+        var high = sure.Where(point => point.Margin!.Value.Holds).Select(point => point.At).DefaultIfEmpty(listed.Max(point => point.At))
+            .Min();
         bracket = (sure.Select(point => point.At).Where(at => at < high).DefaultIfEmpty(listed.Min(point => point.At)).Max(), high);
         var (ends, best) = ((listed.Min(point => point.At), listed.Max(point => point.At)), coarse);
-        var (centre, reach, replicates) = (coarse.Estimate, Math.Max((bracket.High - bracket.Low) / 6, tolerance), Math.Min(FirstReplicates, most));
+        var (centre, reach, replicates) =
+            (coarse.Estimate, Math.Max((bracket.High - bracket.Low) / 6, tolerance), Math.Min(FirstReplicates, most));
         for (var round = 0; round < MostRounds; round++)
         {
             centre = Math.Clamp(centre, bracket.Low, bracket.High);
@@ -116,12 +120,14 @@ internal sealed class ThresholdSearch
 
             var isLast = reach <= LastReach * tolerance;
             var nextReach = isLast ? reach / 3 : Math.Max(reach / 3, LastReach * tolerance);
-            var (wanted, halfWidth) = (isLast ? tolerance : 0.75 * nextReach, line is var (_, from, to) ? (to - from) / 2 : double.PositiveInfinity);
+            var (wanted, halfWidth) =
+                (isLast ? tolerance : 0.75 * nextReach, line is var (_, from, to) ? (to - from) / 2 : double.PositiveInfinity);
             if (line is var (root, low, up) && halfWidth <= reach)
             {
                 if (root < x0 || root > x1)
                 {
-                    if (up < ends.Item1 + tolerance || low > ends.Item2 - tolerance || Math.Clamp(root, bracket.Low, bracket.High) == centre)
+                    if (up < ends.Item1 + tolerance || low > ends.Item2 - tolerance
+                        || Math.Clamp(root, bracket.Low, bracket.High) == centre)
                         return Noted(best, "at the edge: the crossing is at or beyond the end of the axis");
                     centre = root;
                     continue;
@@ -151,10 +157,13 @@ internal sealed class ThresholdSearch
             Estimate = estimate,
             Low = low,
             High = up,
-            Note = low <= ends.Item1 || up >= ends.Item2 ? Crossing.AtTheEdge : coarse.Note?.Replace(Crossing.AtTheEdge, "").Trim(';', ' ') is { Length: > 0 } rest ? rest : null,
+            Note = low <= ends.Item1 || up >= ends.Item2
+                ? Crossing.AtTheEdge
+                : coarse.Note?.Replace(Crossing.AtTheEdge, "").Trim(';', ' ') is { Length: > 0 } rest ? rest : null,
         };
 
-        static Crossing Noted(Crossing crossing, string note) => crossing with { Note = crossing.Note is null ? note : $"{crossing.Note}; {note}" };
+        static Crossing Noted(Crossing crossing, string note) =>
+            crossing with { Note = crossing.Note is null ? note : $"{crossing.Note}; {note}" };
     }
 
     /// <summary>
@@ -163,8 +172,10 @@ internal sealed class ThresholdSearch
     /// </summary>
     private double Bend(double root, double x0, double x1, double rise, List<(double At, Margin? Margin)> listed)
     {
-        var known = listed.Concat(added.Select(each => (At: each.Key, Margin: threshold.MarginAt(each.Value)))).Where(each => each.Margin is not null);
-        var (left, right) = (known.Where(each => each.At <= x0 - ((x1 - x0) / 2)).ToList(), known.Where(each => each.At >= x1 + ((x1 - x0) / 2)).ToList());
+        var known = listed.Concat(added.Select(each => (At: each.Key, Margin: threshold.MarginAt(each.Value))))
+            .Where(each => each.Margin is not null);
+        var (left, right) =
+            (known.Where(each => each.At <= x0 - ((x1 - x0) / 2)).ToList(), known.Where(each => each.At >= x1 + ((x1 - x0) / 2)).ToList());
         if (left.Count == 0 || right.Count == 0 || root < x0 || root > x1)
             return 0;
         var (a, b) = (left.MaxBy(each => each.At), right.MinBy(each => each.At));
@@ -193,7 +204,8 @@ internal sealed class ThresholdSearch
     {
         double[] moved = [.. coordinates];
         moved[threshold.Along] = at;
-        var answer = await PointSearch.Settle(study, study.Resolver.Resolve(moved), ask, study.Setup.Engine.IsDeterministic ? 1 : replicates);
+        var answer = await PointSearch.Settle(
+            study, study.Resolver.Resolve(moved), ask, study.Setup.Engine.IsDeterministic ? 1 : replicates);
         lock (added)
             return answer is null ? null : added[at] = answer;
     }

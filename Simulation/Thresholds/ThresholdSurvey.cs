@@ -4,7 +4,8 @@ namespace Orleans.Sim.Simulation.Thresholds;
 internal sealed record ThresholdRow(double[] Others, Crossing Crossing);
 
 /// <summary>The least-squares line of the threshold against one axis, with the values of the remaining axes.</summary>
-internal sealed record ThresholdLine(double[] Others, int Count, double Slope, double SlopeError, double Intercept, double InterceptError, double RSquared);
+internal sealed record ThresholdLine(
+    double[] Others, int Count, double Slope, double SlopeError, double Intercept, double InterceptError, double RSquared);
 
 /// <summary>Gathers margins as a study's points pass by, and finds the crossing for each combination of the other axes.</summary>
 internal sealed class ThresholdSurvey(Study study, Threshold threshold)
@@ -30,7 +31,8 @@ internal sealed class ThresholdSurvey(Study study, Threshold threshold)
     public void Add(Refinement refinement) => refined[KeyOf(Others(refinement.Coordinates))] = refinement.Crossing;
 
     public List<ThresholdRow> Rows() =>
-        [.. groups.Select(group => new ThresholdRow(group.Value.Others, refined.GetValueOrDefault(group.Key) ?? Crossing.Find(group.Value.Line)))];
+        [.. groups.Select(
+            group => new ThresholdRow(group.Value.Others, refined.GetValueOrDefault(group.Key) ?? Crossing.Find(group.Value.Line)))];
 
     /// <summary>A line for each combination of the remaining axes that has three crossings or more.</summary>
     public List<ThresholdLine> Lines() => FittedAxis is null ? [] :
@@ -51,6 +53,7 @@ internal sealed class ThresholdSurvey(Study study, Threshold threshold)
         var slope = points.Sum(point => (point.X - x) * (point.Y - y)) / xx;
         var residual = points.Select(point => point.Y - y - (slope * (point.X - x))).Sum(miss => miss * miss);
         var variance = residual / (n - 2);
-        return new(others, n, slope, Math.Sqrt(variance / xx), y - (slope * x), Math.Sqrt(variance * ((1.0 / n) + (x * x / xx))), 1 - (residual / yy));
+        return new(others, n, slope, Math.Sqrt(variance / xx), y - (slope * x), Math.Sqrt(variance * ((1.0 / n) + (x * x / xx))),
+            1 - (residual / yy));
     }
 }

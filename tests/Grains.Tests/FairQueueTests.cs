@@ -8,7 +8,8 @@ public sealed class FairQueueTests
     public void Studies_get_equal_time_and_low_ranks_go_first()
     {
         var (queue, order) = (new FairQueue(), new List<string>());
-        foreach (var (study, rank) in new[] { ("huge", 3), ("huge", 1), ("huge", 2), ("small", 9), ("small", 8), ("small", 7), ("small", 6) })
+        foreach (var (study, rank) in new[] { ("huge", 3), ("huge", 1), ("huge", 2), ("small", 9), ("small", 8), ("small", 7),
+            ("small", 6) })
             queue.Add(study, rank, () => order.Add($"{study} {rank}"));
 
         while (queue.Count > 0)

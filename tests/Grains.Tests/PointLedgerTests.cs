@@ -59,7 +59,8 @@ public sealed class PointLedgerTests
         Assert.Contains("damaged", Assert.Throws<FatalException>(() => Envelope.Open(bytes, "x")).Message);
 
         byte[] newer = [Envelope.Format + 1];
-        Assert.Contains("newer", Assert.Throws<FatalException>(() => Envelope.Open([.. newer, .. System.IO.Hashing.Crc32.Hash(newer)], "x")).Message);
+        Assert.Contains(
+            "newer", Assert.Throws<FatalException>(() => Envelope.Open([.. newer, .. System.IO.Hashing.Crc32.Hash(newer)], "x")).Message);
     }
 
     private static byte[] Run(long from, long to) => Point.Setup.Engine.Run(Point, from, to, Budget.Unlimited).Summary.ToBytes();

@@ -123,7 +123,8 @@ internal sealed class Rig : IGrainStorage, IAsyncDisposable
         public RangeReply Run(Study study, RangeOrder order, CancellationToken cancellation)
         {
             rig.BeforeRange(silo, order, cancellation);
-            var reply = new EngineRangeRunner().Run(study, order with { To = order.From + Math.Min(order.To - order.From, rig.LongestRange) }, cancellation);
+            var reply = new EngineRangeRunner()
+                .Run(study, order with { To = order.From + Math.Min(order.To - order.From, rig.LongestRange) }, cancellation);
             rig.Ran.Enqueue((silo, reply.Computed.Replicates));
             return reply;
         }

@@ -69,7 +69,8 @@ public sealed class StudyGrainTests
     [Fact]
     public async Task A_failed_point_names_its_lowest_failing_replicate_however_it_is_split()
     {
-        const string Rare = "{model: {species: {N: 1}, events: {up: N -> 2 N @ N * (8.5 - N), down: N -> 0 @ 8 * N}}, until: 9, replicates: ";
+        const string Rare =
+            "{model: {species: {N: 1}, events: {up: N -> 2 N @ N * (8.5 - N), down: N -> 0 @ 8 * N}}, until: 9, replicates: ";
         var study = TestStudies.Read(Rare + "100000}");
         var lowest = study.Setup.Engine.Run(study.At(0).Point, 0, study.Replicates, Budget.Unlimited).Failure;
         await using var rig = await Rig.Start(2, 2);
@@ -127,7 +128,8 @@ public sealed class StudyGrainTests
         var study = Sweep("[0.1]", 10);
         var naming = study.Source with { Content = System.Text.Encoding.UTF8.GetBytes($"{{model: '{model}', until: 1}}") };
 
-        Assert.Contains("not sent with the study", (await Assert.ThrowsAsync<RefusedException>(() => rig.Grain(study).Submit(naming.ToBytes()))).Message);
+        Assert.Contains("not sent with the study",
+            (await Assert.ThrowsAsync<RefusedException>(() => rig.Grain(study).Submit(naming.ToBytes()))).Message);
         await Assert.ThrowsAsync<RefusedException>(() => rig.Grain(study).Submit([1, 2, 3]));
         await Assert.ThrowsAsync<RefusedException>(() => rig.Grain(study).Submit(Sweep("[0.2]", 10).Source.ToBytes()));
         Assert.Null(await rig.Grain(study).Watch(TimeSpan.Zero));
@@ -174,7 +176,8 @@ public sealed class StudyGrainTests
     public async Task Every_question_of_every_search_is_deleted_with_its_study()
     {
         await using var rig = await Rig.Start(2);
-        var study = TestStudies.Read("{model: two-predators, sweep: {d1: [0.05, 0.4]}, until: {decided: 0.9}, replicates: {precision: 0.02}, "
+        var study = TestStudies.Read(
+            "{model: two-predators, sweep: {d1: [0.05, 0.4]}, until: {decided: 0.9}, replicates: {precision: 0.02}, "
             + "threshold: {along: d1, where: first(P1) > 0.6, tolerance: 0.01}}");
 
         Assert.Equal(2, (await rig.Run(study)).PointsDone);

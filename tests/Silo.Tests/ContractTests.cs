@@ -12,7 +12,9 @@ public sealed class ContractTests
         new[] { typeof(IStudyGrain), typeof(Pacing), typeof(Badge) }.SelectMany(type => type.Assembly.GetExportedTypes()),
         type => !type.Namespace.StartsWith("OrleansCodeGen", StringComparison.Ordinal));
 
-    /// <summary>To change a contract, raise <see cref="Badge.Protocol"/> and record the new text, which a failure leaves beside the tests.</summary>
+    /// <summary>
+    /// To change a contract, raise <see cref="Badge.Protocol"/> and record the new text, which a failure leaves beside the tests.
+    /// </summary>
     [Fact]
     public void The_grain_contracts_are_those_recorded_for_this_protocol()
     {
@@ -30,7 +32,8 @@ public sealed class ContractTests
     {
         var members = type.IsEnum ? Enum.GetValues(type).Cast<Enum>().Select(value => $"{value:D} {value}")
             : type.IsInterface ? type.GetMethods().Select(method =>
-                $"{Alias(method)}({string.Join(", ", method.GetParameters().Select(each => Name(each.ParameterType)))}) {Name(method.ReturnType)}")
+                $"{Alias(method)}({string.Join(", ", method.GetParameters().Select(each => Name(each.ParameterType)))}) "
+                    + $"{Name(method.ReturnType)}")
             : type.GetProperties().Where(property => property.IsDefined(typeof(IdAttribute)))
                 .Select(property => $"{property.GetCustomAttribute<IdAttribute>().Id} {Name(property.PropertyType)}");
         return members.DefaultIfEmpty("exception").Select(member => $"{Alias(type)}: {member}");

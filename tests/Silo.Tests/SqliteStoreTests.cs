@@ -71,7 +71,8 @@ public sealed class SqliteStoreTests : IDisposable
 
     [Fact]
     public void A_folder_that_cannot_be_made_is_named() =>
-        Assert.Contains("Cannot write to the store", Assert.Throws<FatalException>(() => SqliteStore.Open(scratch.Write("file", "") + "/x")).Message);
+        Assert.Contains(
+            "Cannot write to the store", Assert.Throws<FatalException>(() => SqliteStore.Open(scratch.Write("file", "") + "/x")).Message);
 
     private void AssertRefusedUnchanged(string expected)
     {

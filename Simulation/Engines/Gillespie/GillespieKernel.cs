@@ -21,12 +21,15 @@ internal sealed class GillespieKernel(Point point, RateTable rates, Referee refe
         }
     }
 
-    protected override (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
+    protected override (Term[] After, Term Time, Term Attention) Step(
+        Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
     {
         var (bits, outputs) = (nextRandom(), model(before));
         var total = outputs[^1];
-        var after = Stepped(before, Draws.Below(bits, total), [.. rates.Events.Select((live, i) => (outputs[RateTable.SumOutput(i)], live.Event.Changes))]);
-        return (after, Term.Select(Fails(outputs, after), double.NaN, time + Draws.Exponential(Term.Apply(Op.MirrorBytes, bits), total)), 0);
+        var after = Stepped(
+            before, Draws.Below(bits, total), [.. rates.Events.Select((live, i) => (outputs[RateTable.SumOutput(i)], live.Event.Changes))]);
+        return (after, Term.Select(Fails(outputs, after), double.NaN, time + Draws.Exponential(Term.Apply(Op.MirrorBytes, bits), total)),
+            0);
     }
 
     /// <summary>Walks back from the last event, replacing each slot's change wherever the pick falls before a running sum.</summary>

@@ -35,7 +35,8 @@ internal sealed class RateTable
     public static int SumOutput(int index) => (2 * index) + 1;
 
     /// <summary>Records the product and running sum of each event that can happen: the model's, then <paramref name="more"/>.</summary>
-    public static List<(LiveEvent Live, Term Product, Term Sum)> Record(Point point, Term[] species, Bindings bindings, IEnumerable<ModelEvent> more)
+    public static List<(LiveEvent Live, Term Product, Term Sum)> Record(
+        Point point, Term[] species, Bindings bindings, IEnumerable<ModelEvent> more)
     {
         var clampsNegatives = point.Setup.Model.ReadsNegativeRatesAsZero;
         List<(LiveEvent, Term, Term)> rates = [];

@@ -47,7 +47,9 @@ internal sealed class ThinnedStep : VaryingStep
         foreach (var size in mayOutgrow ? after[..point.Start.Length] : [])
             fails |= Term.LessOrEqual(Limits.Individuals, size);
         after[SignalSlot] = Term.Select(fails, Failed, after[SignalSlot]);
-        after[WindowSlot] = point.Setup.ReadsTime ? (end - time) * Term.Select(isEvent, 1, Term.Select(retries, 0.25, Term.Select(isEmpty, 2, 0.5))) : 0;
+        after[WindowSlot] = point.Setup.ReadsTime
+            ? (end - time) * Term.Select(isEvent, 1, Term.Select(retries, 0.25, Term.Select(isEmpty, 2, 0.5)))
+            : 0;
         after[TimeSlot] = next;
         Tape = Finish(graph, before, after, [pick, .. rates.SelectMany(rate => new[] { rate.Product, rate.Sum })]);
     }
@@ -71,11 +73,13 @@ internal sealed class ThinnedStep : VaryingStep
     {
         foreach (var (i, (live, _, _)) in rates.Index())
         {
-            if (Explanation(registers, 1 + (2 * i)) is var product && (product < 0 || !double.IsFinite(Explanation(registers, 2 + (2 * i)))))
+            if (Explanation(registers, 1 + (2 * i)) is var product
+                && (product < 0 || !double.IsFinite(Explanation(registers, 2 + (2 * i)))))
                 return reasons.BadRate(live.Event.Name, live.Coefficient * product);
         }
 
-        return reasons.Outgrown(NameOf(registers)!, Enumerable.Range(0, Point.Start.Length).First(species => registers[Tape.Outputs[species]] >= Limits.Individuals));
+        return reasons.Outgrown(NameOf(registers)!,
+            Enumerable.Range(0, Point.Start.Length).First(species => registers[Tape.Outputs[species]] >= Limits.Individuals));
     }
 
     private static Term Lesser(Term a, Term b) => Term.Select(Term.Less(a, b), a, b);
@@ -91,10 +95,12 @@ internal sealed class ThinnedStep : VaryingStep
         var anyTime = graph.Input(before.Length);
         var bindings = Point.Bind(before[..BarrierSlot], anyTime);
         var total = RateTable.Record(Point, before, bindings, Strikes()).Select(rate => rate.Sum).LastOrDefault();
-        List<Term> conditions = [.. Conditions(bindings), .. Point.Setup.SafeWhen is { } safe ? new[] { bindings.Evaluate(safe).IsTrue() } : []];
+        List<Term> conditions =
+            [.. Conditions(bindings), .. Point.Setup.SafeWhen is { } safe ? new[] { bindings.Evaluate(safe).IsTrue() } : []];
         var roughly = new Intervals(graph, anyTime, before[TimeSlot], end, isTight: false);
         var over = new Intervals(graph, anyTime, before[TimeSlot], end);
-        var mayTurn = conditions.Where(over.Varies).Aggregate((Term)0, (any, condition) => any | (over[condition].High & ~over[condition].Low));
+        var mayTurn = conditions.Where(over.Varies)
+            .Aggregate((Term)0, (any, condition) => any | (over[condition].High & ~over[condition].Low));
         var bound = over.Varies(total) ? roughly[total].High * Slack : total;
 
         // A rate that has turned negative is found where the window ends, and until then must not make time run backwards.

@@ -44,7 +44,8 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
     }
 
     /// <summary>The state and time after one step, and a mask of lanes that need attention for a reason of the engine's own.</summary>
-    protected abstract (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom);
+    protected abstract (Term[] After, Term Time, Term Attention) Step(
+        Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom);
 
     private Tape Build(LaneSlots slots)
     {

@@ -2,7 +2,9 @@ using Orleans.Sim.Simulation.Engines.Varying;
 
 namespace Orleans.Sim.Simulation.Engines.Leslie;
 
-/// <summary>Leslie's (1958) stochastic model in discrete time: each generation's sizes are normal. Every width gives the same bits.</summary>
+/// <summary>
+/// Leslie's (1958) stochastic model in discrete time: each generation's sizes are normal. Every width gives the same bits.
+/// </summary>
 internal sealed class LeslieEngine(VectorWidth width) : Engine
 {
     public override string Name => "leslie";
@@ -27,5 +29,6 @@ internal sealed class LeslieEngine(VectorWidth width) : Engine
 
     public override Failure? Replay(Point point, long replicate, StepObserver observer) => point.Setup.Varies
         ? VaryingRunner.Replay(point, new VaryingLeslieStep(point), replicate, observer)
-        : new ScalarLeslie(point, LeslieStep.Moments(point), new(point, 1), observer).Run(replicate, replicate + 1, Budget.Unlimited).Failure;
+        : new ScalarLeslie(point, LeslieStep.Moments(point), new(point, 1), observer).Run(replicate, replicate + 1, Budget.Unlimited)
+            .Failure;
 }

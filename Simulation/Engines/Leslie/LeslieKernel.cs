@@ -26,7 +26,8 @@ internal sealed class LeslieKernel(Point point, Tape moments, Referee referee) :
         static Term Root(Term x) => Term.Apply(Op.Sqrt, x);
     }
 
-    protected override (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
+    protected override (Term[] After, Term Time, Term Attention) Step(
+        Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
     {
         var (after, fails) = Draw(model(before), nextRandom);
         var areAllGone = Term.Equal(before.Aggregate((a, b) => a + b), 0);

@@ -13,7 +13,8 @@ internal sealed class ScalarLeslie(Point point, Tape moments, Referee referee, S
     {
         for (var species = 0; species < after.Length; species++)
             registers[species] = state[species];
-        while (!Referee.PassTo(lane, registers.AsSpan(0, after.Length).ContainsAnyExcept(0) ? time + 1 : double.PositiveInfinity, registers))
+        while (!Referee.PassTo(
+            lane, registers.AsSpan(0, after.Length).ContainsAnyExcept(0) ? time + 1 : double.PositiveInfinity, registers))
         {
             if (Draw(lane, time, ref random) is { } failure)
                 return failure;

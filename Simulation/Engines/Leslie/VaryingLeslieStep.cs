@@ -30,8 +30,10 @@ internal sealed class VaryingLeslieStep : VaryingStep
     public override string? NameOf(double[] registers) => registers[Tape.Outputs[IdleSlot]] > registers[IdleSlot] ? null : LeslieStep.Name;
 
     public override Failure Explain(double[] registers, FailureReasons reasons) => Enumerable.Range(0, Point.Start.Length)
-        .Select(species => LeslieStep.IsSound(Explanation(registers, 2 * species), Explanation(registers, (2 * species) + 1), registers[Tape.Outputs[species]])
+        .Select(species => LeslieStep.IsSound(
+            Explanation(registers, 2 * species), Explanation(registers, (2 * species) + 1), registers[Tape.Outputs[species]])
             ? null
-            : LeslieStep.Explain(species, registers[species], Explanation(registers, 2 * species), Explanation(registers, (2 * species) + 1), reasons))
+            : LeslieStep.Explain(
+                species, registers[species], Explanation(registers, 2 * species), Explanation(registers, (2 * species) + 1), reasons))
         .First(failure => failure is not null)!;
 }

@@ -37,7 +37,8 @@ internal sealed class Assignment
         {
             var (value, isSpecies) = (evaluator[i], slots[i] < setup.SpeciesCount);
             if (double.IsNaN(value))
-                return ($"gives {sets[i].Name} a value that is not a number", "Look for 0/0, a probability outside 0 to 1, or a negative mean or deviation");
+                return ($"gives {sets[i].Name} a value that is not a number",
+                    "Look for 0/0, a probability outside 0 to 1, or a negative mean or deviation");
             if (isSpecies && value >= Limits.Individuals)
                 return ($"makes {sets[i].Name} outgrow 2^53", "Limit it with min()");
             state[slots[i]] = !isSpecies ? value : value <= 0 ? 0 : setup.Engine.CountsIndividuals ? PointResolver.Round(value) : value;

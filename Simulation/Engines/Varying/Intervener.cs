@@ -22,7 +22,8 @@ internal sealed class Intervener
     {
         (setup, all) = (point.Setup, point.Setup.Model.Interventions);
         schedules = Schedules(point);
-        conditions = new(point, 0, bindings => all.Select(each => each.Kind == TriggerKind.When ? Term.Indicator(bindings.Evaluate(each.Trigger[0]).IsTrue()) : 0));
+        conditions = new(point, 0, bindings =>
+            all.Select(each => each.Kind == TriggerKind.When ? Term.Indicator(bindings.Evaluate(each.Trigger[0]).IsTrue()) : 0));
         triggerStates = [.. all.Select(each => each.ReadsAtTrigger ? new double[setup.StateCount] : null)];
         assignments = [.. all.Select(each => new Assignment(point, each))];
         (held, isPending, before) = (new bool[all.Count], new bool[all.Count], new double[setup.StateCount]);
@@ -84,7 +85,8 @@ internal sealed class Intervener
                 ? ("sets off others that set it off again", "Break the loop between their conditions")
                 : assignments[next].Apply(state, time, ref random, triggerStates[next]);
             if (fault is var (what, wayOut))
-                return (true, new FailureReasons(setup, replicate, time, before).Because($"intervention '{all[next].Name}' {what}", wayOut));
+                return (true,
+                    new FailureReasons(setup, replicate, time, before).Because($"intervention '{all[next].Name}' {what}", wayOut));
             if (witness(all[next].Name, time, before, state))
                 return (true, null);
         }

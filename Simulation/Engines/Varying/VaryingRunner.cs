@@ -151,7 +151,8 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
     {
         protected override int StateCount => step.TimeSlot;
 
-        protected override (Term[] After, Term Time, Term Attention) Step(Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
+        protected override (Term[] After, Term Time, Term Attention) Step(
+            Term[] before, Term time, Func<Term[], Term[]> model, Func<Term> nextRandom)
         {
             var outputs = model([.. before, time, .. Enumerable.Range(0, step.RandomWords).Select(_ => nextRandom())]);
             return (outputs[..StateCount], outputs[StateCount], outputs[StateCount + 1]);

@@ -38,11 +38,13 @@ internal abstract class VaryingStep(Point point)
     protected double Explanation(double[] registers, int index) => registers[Tape.Outputs[TimeSlot + 2 + index]];
 
     protected Term[] NewInputs(Graph graph) =>
-        [.. Enumerable.Range(0, TimeSlot + 1 + RandomWords).Select(slot => graph.Input(slot, slot < point.Start.Length ? Referee.Sizes : Bounds.Unknown))];
+        [.. Enumerable.Range(0, TimeSlot + 1 + RandomWords)
+            .Select(slot => graph.Input(slot, slot < point.Start.Length ? Referee.Sizes : Bounds.Unknown))];
 
     /// <summary>The mask of each condition that sets off an intervention.</summary>
     protected List<Term> Conditions(Bindings bindings) =>
-        [.. point.Setup.Model.Interventions.Where(each => each.Kind == TriggerKind.When).Select(each => bindings.Evaluate(each.Trigger[0]).IsTrue())];
+        [.. point.Setup.Model.Interventions.Where(each => each.Kind == TriggerKind.When)
+            .Select(each => bindings.Evaluate(each.Trigger[0]).IsTrue())];
 
     /// <summary>Finishes the tape, flagging a step that signals, reaches the barrier or turns a condition true.</summary>
     protected Tape Finish(Graph graph, Term[] before, Term[] after, IEnumerable<Term> explanations)

@@ -21,7 +21,8 @@ public class DerivativeTests
             _ => graph.Add(op, x * z, y + z, z * y),
         }]);
         var (exact, compared) = (new Differentiator(tape), 0);
-        foreach (var at in new double[][] { [0.7, 1.9, 1.3], [5.3, 0.4, 0.8], [-2.2, 0.6, 1.1] }.Where(at => double.IsFinite(tape.Evaluate(at)[0])))
+        foreach (var at in new double[][] { [0.7, 1.9, 1.3], [5.3, 0.4, 0.8], [-2.2, 0.6, 1.1] }.Where(
+            at => double.IsFinite(tape.Evaluate(at)[0])))
         {
             exact.Run(at);
             for (var i = 0; i < at.Length; i++, compared++)

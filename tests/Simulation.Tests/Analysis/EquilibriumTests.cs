@@ -33,7 +33,8 @@ public class EquilibriumTests
     [InlineData("1.5 - 1e-8", "0U 2S")]
     [InlineData("1.5", "0N")]
     [InlineData("1.5 + 1e-8", "0S")]
-    public void Rarefaction_switches_where_theory_says(string m, string expected) => Assert.Equal(expected, Outline(Of("competition", $"m: {m}")));
+    public void Rarefaction_switches_where_theory_says(string m, string expected) =>
+        Assert.Equal(expected, Outline(Of("competition", $"m: {m}")));
 
     [Theory]
     [InlineData("beta1: 0.0003, beta2: 0.0005, gamma2: 0.0025", 72.1404435058, 77.1309398099, 99.0952481521)]
@@ -43,7 +44,8 @@ public class EquilibriumTests
 
     [Fact]
     public void Pooles_indices_follow_his_formulas() => Assert.Equal(
-        [0.8593, 0.5535], Analyzer.Analyze(TestStudies.Read("{model: two-prey, until: 1}"), 0).Point.Indices[2..].Select(y => Math.Round(y, 4)));
+        [0.8593, 0.5535],
+            Analyzer.Analyze(TestStudies.Read("{model: two-prey, until: 1}"), 0).Point.Indices[2..].Select(y => Math.Round(y, 4)));
 
     [Theory]
     [InlineData(1, 0.5, 0.1)]
@@ -122,7 +124,8 @@ public class EquilibriumTests
             {species: {A: 1, B: 1}, events: {
                 a: 'A -> 2 A @ A * (300 - A) * (A - 400) * (A - 900) * (1 + B)', b: 'B -> 2 B @ B * (B - A / 50) * (A - B)'}}
             """);
-        Close([300, 6, 300, 300, 400, 8, 400, 400, 900, 18, 900, 900], [.. found.Where(each => each.Present == 3).SelectMany(each => each.Sizes)]);
+        Close([300, 6, 300, 300, 400, 8, 400, 400, 900, 18, 900, 900],
+            [.. found.Where(each => each.Present == 3).SelectMany(each => each.Sizes)]);
     }
 
     [Theory]
@@ -157,7 +160,8 @@ public class EquilibriumTests
 
     [Fact]
     public void Rates_that_are_never_finite_fail_the_point() =>
-        Assert.Contains("'n1' is not finite", Analyzer.Analyze(TestStudies.Read("{model: competition, parameters: {K1: 0}, until: 1}"), 0).Failure);
+        Assert.Contains(
+            "'n1' is not finite", Analyzer.Analyze(TestStudies.Read("{model: competition, parameters: {K1: 0}, until: 1}"), 0).Failure);
 
     [Fact]
     public void A_sweep_comes_in_order_whatever_the_threads()
@@ -166,14 +170,17 @@ public class EquilibriumTests
         Assert.Equal(Sizes(1), Sizes(3));
         Assert.Equal(Enumerable.Range(0, 900), Analyzer.InOrder(study, 3, default).Select(each => (int)each.Index));
 
-        double[] Sizes(int threads) => [.. Analyzer.InOrder(study, threads, default).SelectMany(each => each.Equilibria).SelectMany(each => each.Sizes)];
+        double[] Sizes(int threads) =>
+            [.. Analyzer.InOrder(study, threads, default).SelectMany(each => each.Equilibria).SelectMany(each => each.Sizes)];
     }
 
     private static List<Equilibrium> Of(string model, string parameters = "") =>
         Analyzer.Equilibria(TestStudies.Read($"model: {model}\nparameters: {{{parameters}}}\nuntil: 1").At(0).Point);
 
     /// <summary>Each equilibrium as the bits of the species present, and the initial of its stability.</summary>
-    private static string Outline(List<Equilibrium> found) => string.Join(' ', found.Select(each => $"{each.Present}{each.Stability.ToString()[0]}"));
+    private static string Outline(List<Equilibrium> found) =>
+        string.Join(' ', found.Select(each => $"{each.Present}{each.Stability.ToString()[0]}"));
 
-    private static void Close(double[] expected, double[] actual) => Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= 1e-10 * Math.Abs(a));
+    private static void Close(double[] expected, double[] actual) =>
+        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= 1e-10 * Math.Abs(a));
 }

@@ -20,7 +20,8 @@ public sealed class VaryingTests
     [InlineData("0.5^t * abs(floor(t) - 1)", 2, 0.7213475204)]
     public void A_rate_that_reads_the_time_is_followed_exactly(string hazard, double until, double integral)
     {
-        var none = Runs.Inline("N: 1", $"N -> 0 @ ({hazard}) * N", $"until: {Numbers.Exact(until)}").Find(Replicates, OutcomeKind.None).Probability;
+        var none = Runs.Inline("N: 1", $"N -> 0 @ ({hazard}) * N", $"until: {Numbers.Exact(until)}").Find(Replicates, OutcomeKind.None)
+            .Probability;
         Assert.True(Fits(none, Math.Exp(-integral)));
         Assert.False(Fits(none, Math.Exp(-1.06 * integral)));
     }
@@ -49,8 +50,10 @@ public sealed class VaryingTests
     [InlineData("a: {when: B > 1, set: {A: 9}}", "1 1 1 1 1")]
     public void A_state_recorded_at_an_intervention_is_the_one_after_it(string interventions, string expected)
     {
-        var point = Runs.Inline("A: 1, B: 7", "A -> 0 @ 0", $"until: 0.4\nrecord: {{every: 0.1}}\ninterventions: {{{interventions}}}").Point;
-        Assert.Equal(expected, string.Join(' ', point.Run(0, 9).Summary.Series(point).Where(value => value.Species == 0).Select(value => value.Size.Mean)));
+        var point = Runs.Inline("A: 1, B: 7", "A -> 0 @ 0", $"until: 0.4\nrecord: {{every: 0.1}}\ninterventions: {{{interventions}}}")
+            .Point;
+        Assert.Equal(expected,
+            string.Join(' ', point.Run(0, 9).Summary.Series(point).Where(value => value.Species == 0).Select(value => value.Size.Mean)));
     }
 
     [Theory]
@@ -58,13 +61,17 @@ public sealed class VaryingTests
     [InlineData("0", "x: {at: 1, set: {N: 'binomial(N, 2)'}}", "not a number")]
     [InlineData("0", "x: {at: 1, set: {N: 2}}, y: {when: N == 2, set: {N: 3}}, z: {when: N == 3, set: {N: 2}}", "set it off again")]
     public void A_fault_fails_the_point_by_name(string rate, string interventions, string reason) =>
-        Assert.Contains(reason, Runs.Inline("N: 1", $"N -> N @ {rate}", $"until: 1.5\ninterventions: {{{interventions}}}").Point.Run(0, 99).Failure.Reason);
+        Assert.Contains(reason,
+            Runs.Inline("N: 1", $"N -> N @ {rate}", $"until: 1.5\ninterventions: {{{interventions}}}").Point.Run(0, 99).Failure.Reason);
 
     [Theory]
-    [InlineData("lotka-volterra", "until: 9, record: {every: 0.7, trajectories: 9}", "a: {rate: 1 + cos(t), set: {N: 'binomial(N, 0.5)'}}, b: {when: P < 1, set: {P: 3}}")]
-    [InlineData("lotka-volterra", "until: 20, extinction: {at: 1, stop: all, safe_when: t > r * P}", "a: {every: 0.3, set: {r: 'uniform(0, 2)'}}")]
+    [InlineData("lotka-volterra", "until: 9, record: {every: 0.7, trajectories: 9}",
+        "a: {rate: 1 + cos(t), set: {N: 'binomial(N, 0.5)'}}, b: {when: P < 1, set: {P: 3}}")]
+    [InlineData("lotka-volterra", "until: 20, extinction: {at: 1, stop: all, safe_when: t > r * P}",
+        "a: {every: 0.3, set: {r: 'uniform(0, 2)'}}")]
     [InlineData("lotka-volterra", "until: 50, max_events: 400", "a: {at: 0, set: {P: poisson(1)}}")]
-    [InlineData("two-prey", "until: 30.5, record: {every: 2}", "a: {every: 2, set: {lambda1: 'normal(1.2, 0.02) + sin(t) / 50'}}, b: {when: N2 > 40, set: {N2: 5}}")]
+    [InlineData("two-prey", "until: 30.5, record: {every: 2}",
+        "a: {every: 2, set: {lambda1: 'normal(1.2, 0.02) + sin(t) / 50'}}, b: {when: N2 > 40, set: {N2: 5}}")]
     public void Every_width_agrees_with_the_scalar_engine_bit_for_bit(string model, string rules, string interventions)
     {
         var point = TestStudies.Read($"{{model: {model}, {rules}, interventions: {{{interventions}}}}}").At(0).Point;
@@ -92,7 +99,8 @@ public sealed class VaryingTests
                 var (from, width) = (random.NextDouble() * 4, Math.Pow(10, 1 - (8 * random.NextDouble())));
                 var found = tape.Evaluate([from, from + width, 3, from + (width * random.NextDouble())]);
                 var slack = 1e-12 * (1 + Math.Abs(found[1]));
-                Assert.False(found[0] > found[1] + slack || found[2] < found[1] - slack, $"{text} from {from} by {width}: {string.Join(", ", found)}");
+                Assert.False(found[0] > found[1] + slack || found[2] < found[1] - slack,
+                    $"{text} from {from} by {width}: {string.Join(", ", found)}");
             }
         }
     }
@@ -104,7 +112,8 @@ public sealed class VaryingTests
     [InlineData("x: {at: 1, set: {n: 1}}", "did you mean 'N'?")]
     [InlineData("x: {when: poisson(1) > 0, set: {N: 1}}", "not a function")]
     public void A_slip_is_named(string interventions, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => Runs.Inline("N: 1", "N -> 0 @ N", $"until: 1\ninterventions: {{{interventions}}}")).Message);
+        message, Assert.Throws<InputException>(() => Runs.Inline("N: 1", "N -> 0 @ N", $"until: 1\ninterventions: {{{interventions}}}"))
+            .Message);
 
     private static bool Fits(double share, double truth) => Math.Abs(share - truth) < 4.5 * Math.Sqrt(truth * (1 - truth) / Replicates);
 }

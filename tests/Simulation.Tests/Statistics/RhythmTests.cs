@@ -33,7 +33,8 @@ public sealed class RhythmTests
             """).At(0).Point;
         var rhythms = Rhythms.Empty(point);
 
-        new RhythmMeter(point).Add([.. point.RecordedTimes().SelectMany(t => new[] { 9 + (3 * Math.Sin(2 * Math.PI * t / 4)), 5 })], rhythms);
+        new RhythmMeter(point)
+            .Add([.. point.RecordedTimes().SelectMany(t => new[] { 9 + (3 * Math.Sin(2 * Math.PI * t / 4)), 5 })], rhythms);
 
         var correlogram = rhythms.Correlogram(point).ToDictionary(value => (value.Species, value.At));
         Assert.Equal(-1, correlogram[(0, 2)].Mean, 1e-12);

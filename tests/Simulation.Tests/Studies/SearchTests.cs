@@ -2,7 +2,8 @@ namespace Orleans.Sim.Simulation.Tests.Studies;
 
 public sealed class SearchTests
 {
-    private const string Clocks = "model: {species: {A: 1, B: 1}, parameters: {d: 1, e: 0}, events: {a: A -> 0 @ d * A, b: B -> 0 @ e * B}}";
+    private const string Clocks =
+        "model: {species: {A: 1, B: 1}, parameters: {d: 1, e: 0}, events: {a: A -> 0 @ d * A, b: B -> 0 @ e * B}}";
 
     [Theory]
     [InlineData(0.5, 20_000)]
@@ -10,7 +11,8 @@ public sealed class SearchTests
     [InlineData(0.999, 50_000)]
     public void A_decided_end_time_is_enough_and_within_three_times_the_shortest(double share, int replicates)
     {
-        var study = TestStudies.Read($"{Clocks}\nsweep: {{d: {{from: 1e-6, to: 1e4, count: 14, scale: log}}}}\nuntil: {{decided: {share}}}\nreplicates: {replicates}");
+        var study = TestStudies.Read($"{Clocks}\nsweep: {{d: {{from: 1e-6, to: 1e4, count: 14, scale: log}}}}\nuntil: {{decided: "
+            + $"{share}}}\nreplicates: {replicates}");
         foreach (var answer in study.SettleAll())
         {
             Assert.True(answer.Of(OutcomeKind.Any).Probability >= share);
@@ -21,7 +23,8 @@ public sealed class SearchTests
     [Fact]
     public void A_share_that_is_never_reached_fails_the_point() => Assert.Contains(
         "ever have an extinction",
-        TestStudies.Read("{model: {species: {N: 1, S: 0}, events: {dies: N -> 0 @ N * (1 - S), saved: N -> N + S @ 1 - S}}, until: {decided: 0.9}}").Settle().Failure.Reason);
+        TestStudies.Read("{model: {species: {N: 1, S: 0}, events: {dies: N -> 0 @ N * (1 - S), saved: N -> N + S @ 1 - S}}, until: "
+            + "{decided: 0.9}}").Settle().Failure.Reason);
 
     [Fact]
     public void Equals_share_the_credit_for_losing_and_the_table_of_times_adds_up()
@@ -38,7 +41,8 @@ public sealed class SearchTests
     [Fact]
     public void Listed_points_are_crossed_with_the_sweep_and_change_slower()
     {
-        var study = TestStudies.Read($"{Clocks}\nuntil: 1\nsweep: {{e: [1, 2]}}\npoints:\n- {{label: x, d: 3, A: 4}}\n- {{A: 6, d: 5, Label: y}}");
+        var study = TestStudies.Read(
+            $"{Clocks}\nuntil: 1\nsweep: {{e: [1, 2]}}\npoints:\n- {{label: x, d: 3, A: 4}}\n- {{A: 6, d: 5, Label: y}}");
 
         Assert.Equal("label = y, d = 5, A = 6, e = 1", Axis.Describe(study.Design.Axes, study.At(2).Coordinates));
         Assert.Equal([6, 1], study.At(2).Point.Start);

@@ -5,7 +5,8 @@ namespace Orleans.Sim.Simulation.Tests.Thresholds;
 public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
 {
     /// <summary>A goes first with probability d / (d + 1).</summary>
-    private const string Race = "model: {species: {A: 1, B: 1}, parameters: {d: 1}, events: {a: A -> 0 @ d * A, b: B -> 0 @ B}}\nuntil: inf\n";
+    private const string Race =
+        "model: {species: {A: 1, B: 1}, parameters: {d: 1}, events: {a: A -> 0 @ d * A, b: B -> 0 @ B}}\nuntil: inf\n";
 
     [Theory]
     [InlineData(0.5, 0.02)]
@@ -15,12 +16,14 @@ public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         const int Seeds = 1000;
         var found = Enumerable.Range(0, Seeds)
-            .Select(seed => TestStudies.Read($"{Race}parameters: {{d: {truth / (1 - truth)}}}\nseed: {seed}\nreplicates: {{precision: {precision}}}").Settle())
+            .Select(seed => TestStudies.Read(
+                $"{Race}parameters: {{d: {truth / (1 - truth)}}}\nseed: {seed}\nreplicates: {{precision: {precision}}}").Settle())
             .Select(answer => (First: answer.Of(OutcomeKind.First, "A"), answer.Summary.Replicates))
             .ToList();
 
         Assert.All(found, each => Assert.True((each.First.High - each.First.Low) / 2 <= precision));
-        Assert.All(found, each => Assert.True(each.Replicates <= 2 * Precision.Needed(Math.Max(truth, Math.Min(each.First.Probability, 0.5)), precision)));
+        Assert.All(found, each =>
+            Assert.True(each.Replicates <= 2 * Precision.Needed(Math.Max(truth, Math.Min(each.First.Probability, 0.5)), precision)));
         AssertCoverage(found.Select(each => (each.First.Low, each.First.High)).ToList(), truth, truth + (0.6 * precision));
     }
 
@@ -39,7 +42,8 @@ public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         List<Crossing> found = [];
         for (var seed = 0; seed < 600; seed++)
-            found.Add((await Search($"{Race}seed: {seed}\nsweep: {{d: {axis}}}\nthreshold: {{along: d, where: first(A) > 0.6, tolerance: {tolerance}}}")).Crossing);
+            found.Add((await Search($"{Race}seed: {seed}\nsweep: {{d: {axis}}}\nthreshold: {{along: d, where: first(A) > 0.6, tolerance: "
+                + $"{tolerance}}}")).Crossing);
 
         Assert.All(found, crossing => Assert.True(crossing.Note is null && (crossing.High - crossing.Low) / 2 <= tolerance, $"{crossing}"));
         AssertCoverage(found.Select(crossing => (crossing.Low, crossing.High)).ToList(), 1.5, 1.5 + (0.7 * tolerance));
@@ -65,7 +69,8 @@ public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
             Assert.True(crossing.Note?.Contains("at the edge") ?? false, $"{crossing}");
         }
 
-        Assert.Contains("reached max", (await Search($"{Race}{Level}sweep: {{d: [0.1, 3]}}\nreplicates: {{precision: 0.1, max: 500}}")).Crossing.Note);
+        Assert.Contains(
+            "reached max", (await Search($"{Race}{Level}sweep: {{d: [0.1, 3]}}\nreplicates: {{precision: 0.1, max: 500}}")).Crossing.Note);
     }
 
     private static Task<Refinement> Search(string yaml) => ThresholdSearch.Run(TestStudies.Read(yaml), 0, DirectRun.Ask);
@@ -77,6 +82,7 @@ public sealed class PrecisionTests(Xunit.Abstractions.ITestOutputHelper output)
         Assert.True(Covered(truth) > least, $"{Covered(truth)}");
         Assert.True(Covered(biased) < least, $"{Covered(biased)}");
 
-        double Covered(double value) => intervals.Count(interval => interval.Low <= value && value <= interval.High) / (double)intervals.Count;
+        double Covered(double value) =>
+            intervals.Count(interval => interval.Low <= value && value <= interval.High) / (double)intervals.Count;
     }
 }

@@ -18,7 +18,8 @@ public sealed class ThresholdTests
     {
         const int Seeds = 200;
         var found = Enumerable.Range(0, Seeds)
-            .Select(seed => Survey($"{Race}seed: {seed}\nreplicates: 2000\nsweep: {{d: {axis}}}\nthreshold: {{along: d, where: {where}}}").Rows()[0].Crossing)
+            .Select(seed => Survey($"{Race}seed: {seed}\nreplicates: 2000\nsweep: {{d: {axis}}}\nthreshold: {{along: d, where: {where}}}")
+                .Rows()[0].Crossing)
             .ToList();
 
         var least = 0.95 - (4.5 * Math.Sqrt(0.95 * 0.05 / Seeds));
