@@ -88,8 +88,13 @@ internal sealed class ExactSummary(
         void WriteAll(params double[] values) => Array.ForEach(values, writer.Write);
     }
 
-    private Outcome Counted(OutcomeKind kind, int? species, double share) =>
-        new(kind, species, double.NaN, Math.Min(1, share), Math.Min(1, share), Math.Min(1, share + lost), Spread.None, double.NaN);
+    /// <summary>The bounds allow for rounding too, or one could stop just short of a truth of 1.</summary>
+    private Outcome Counted(OutcomeKind kind, int? species, double share)
+    {
+        const double Rounding = 1e-11;
+        var (low, high) = (Math.Min(1, share) * (1 - Rounding), Math.Min(1, (share + lost) * (1 + Rounding)));
+        return new(kind, species, double.NaN, Math.Min(1, share), low, high, Spread.None, double.NaN);
+    }
 
     private Outcome Timed(OutcomeKind kind, int? species, Chance chance) => chance.Probability > 0
         ? Counted(kind, species, chance.Probability) with
