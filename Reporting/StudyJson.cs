@@ -36,6 +36,9 @@ internal static class StudyJson
             },
             ["timings"] = new JsonObject { ["started"] = facts.Started, ["seconds"] = Math.Round(facts.Elapsed.TotalSeconds, 3) },
             ["study"] = Resolved(study),
+
+            // The files and flags as they were given, from which 'report' reads the study again. Their folder is the user's own affair.
+            ["source"] = Convert.ToBase64String((study.Source with { Path = Path.GetFileName(study.Source.Path) }).ToBytes()),
         };
         using var writer = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         root.WriteTo(writer);

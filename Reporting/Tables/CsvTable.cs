@@ -33,13 +33,12 @@ internal sealed class CsvTable(CsvWriter csv)
         csv.NextRecord();
     }
 
+    public static bool LooksLikeFormula(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+
     public void Flush() => csv.Flush();
 
     /// <summary>CsvHelper's own guard against formulas would also mark negative numbers.</summary>
-    private static string Format(Cell cell) =>
-        cell.Text is { } text && (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..])
-            ? $"'{text}"
-            : cell.ToString();
+    private static string Format(Cell cell) => cell.Text is { } text && LooksLikeFormula(text) ? $"'{text}" : cell.ToString();
 
     private void WriteField(string field) => csv.WriteField(field, shouldQuote: field.AsSpan().IndexOfAny(",\"\r\n") >= 0);
 }

@@ -39,6 +39,9 @@ internal sealed class Study
     /// <summary>With <c>until: {decided: ...}</c>, the share of replicates that must have had an extinction.</summary>
     public required double? DecidedShare { get; init; }
 
+    /// <summary>Empty if the figures are left to the study's shape.</summary>
+    public required IReadOnlyList<FigureRequest> Figures { get; init; }
+
     public required Threshold? Threshold { get; init; }
 
     /// <summary>Whether the distribution of times to extinction is written as a table.</summary>

@@ -17,7 +17,7 @@ internal sealed class StudyReader
     public static IReadOnlyList<string> Keys { get; } =
     [
         "version", "name", "description", "model", "parameters", "initial", "sweep", "points", "engine", "until", "replicates", "seed",
-        "max_events", "extinction", "record", "threshold", "interventions",
+        "max_events", "extinction", "record", "threshold", "interventions", "figures",
     ];
 
     public static Study Read(string path, byte[] content, Overrides overrides, FileOpener open)
@@ -64,6 +64,7 @@ internal sealed class StudyReader
         var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
         rules = rules with { Watch = [.. rules.Watch ?? model.Watch ?? Enumerable.Range(0, model.Species.Count)] };
         var threshold = ThresholdReader.Read(section["threshold"], values.Design, species, rules.Watch, faults);
+        var figures = FigureReader.Read(section["figures"], model, values.Design, faults);
         CheckNames(scope, model, rules, threshold?.Parameters ?? []);
         if (faults.ErrorCount > 0)
             return null;
@@ -85,6 +86,7 @@ internal sealed class StudyReader
             HalfWidth = engine.IsDeterministic ? null : replicates?.HalfWidth,
             DecidedShare = rules.DecidedShare,
             Threshold = threshold,
+            Figures = figures,
             TabulatesTimes = rules.TabulatesTimes ?? (values.Design.Count <= MostPointsWithTimes && !engine.IsDeterministic),
             Warnings = faults.All,
         };
