@@ -1,7 +1,9 @@
 using Orleans.Sim.Simulation.Engines.Gillespie;
 using Orleans.Sim.Simulation.Engines.Leslie;
 using Orleans.Sim.Simulation.Engines.Map;
+using Orleans.Sim.Simulation.Engines.MasterEquation;
 using Orleans.Sim.Simulation.Engines.Ode;
+using Orleans.Sim.Simulation.Engines.TauLeap;
 
 namespace Orleans.Sim.Simulation.Engines;
 
@@ -14,6 +16,8 @@ internal static class EngineCatalog
         new LeslieEngine(Machine.WidestVector),
         new OdeEngine(),
         new MapEngine(),
+        new TauLeapEngine(),
+        new MasterEquationEngine(),
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(engine => engine.Name)];

@@ -45,6 +45,12 @@ internal sealed class Setup
     /// <summary>They cost time in every replicate, so they are kept only for a threshold that reads them.</summary>
     public required bool KeepsFinalSizes { get; init; }
 
+    /// <summary>The share by which a leap may change a size or a rate. Null unless the engine leaps.</summary>
+    public double? LeapError { get; init; }
+
+    /// <summary>What results must say of themselves, if they are approximate.</summary>
+    public string? Caveat => LeapError is { } error ? $"approximate: {Engine.Name} with leap_error {Numbers.Exact(error)}" : null;
+
     public int SpeciesCount => Model.Species.Count;
 
     /// <summary>The parameters that interventions set, by position among <see cref="Parameters"/>.</summary>
@@ -80,6 +86,8 @@ internal sealed class Setup
             writer.Write($"{growth}; {birth}");
         foreach (var intervention in Model.Interventions)
             writer.Write($"{intervention.Name}: {intervention}");
+        if (LeapError is { } error)
+            writer.Write(error);
     }));
 
     /// <summary>A hash of what decides, given the paths, what a point stores.</summary>
