@@ -10,7 +10,8 @@ internal static class FigureReader
 
     public static IReadOnlyList<string> Kinds { get; } = [.. Enum.GetNames<FigureKind>().Select(name => name.ToLowerInvariant())];
 
-    public static IReadOnlyList<string> Shown { get; } = [.. Enum.GetNames<OutcomeKind>().Select(name => name.ToLowerInvariant()), "time", "final"];
+    public static IReadOnlyList<string> Shown { get; } =
+        [.. Enum.GetNames<OutcomeKind>().Select(name => name.ToLowerInvariant()), "first-given-any", "time", "final"];
 
     public static List<FigureRequest> Read(YamlNode? node, Model model, Design design, Faults faults) =>
         [.. node.AsItems().Select(item => Read(new Section(item, "a figure", Keys, faults), model, design, faults)).OfType<FigureRequest>()];

@@ -1,0 +1,58 @@
+using Orleans.Sim.Reporting.Saved;
+
+namespace Orleans.Sim.Reporting.Figures.Sweeps;
+
+/// <summary>Finishes a request's figures, once the tables have been read.</summary>
+internal delegate IEnumerable<Figure> Draft();
+
+/// <summary>What the figures across a study's points share.</summary>
+internal sealed class Sweep(SavedResults results)
+{
+    private const int MostSpecies = 8;
+
+    public SavedResults Results => results;
+
+    public Study Study => results.Study;
+
+    public Scan Scan { get; } = new(results);
+
+    public bool IsAnalysis { get; } = results.Has("equilibria");
+
+    /// <summary>The axis along which thresholds were sought, if this folder has any.</summary>
+    public Dimension? Along => Study.Threshold is { } threshold && results.Has("thresholds")
+        ? Dimension.Named(Study.Design, Study.Design.Axes[threshold.Along].Name)
+        : null;
+
+    /// <summary>What a request shows, less what this folder cannot have.</summary>
+    public List<Quantity> Quantities(FigureRequest request, params string[] usual) => [.. (request.Show ?? usual)
+        .Where(name => name == Quantity.Final ? IsAnalysis || results.Has("series") : results.Has("outcomes"))
+        .SelectMany(name => name switch
+        {
+            "tie" or "none" or "any" or "predicted" => [new Quantity(name)],
+            Quantity.Time when request.Species is null => [new Quantity(name)],
+            _ => SpeciesFor(request, name).Take(MostSpecies).Select(at => new Quantity(name, Study.Setup.Model.Species[at].Name, at)),
+        })];
+
+    public string SpeciesNote(FigureRequest request) =>
+        SpeciesFor(request, request.Show is [var name, ..] ? name : "").Count() > MostSpecies ? $" Only {MostSpecies} species are shown." : "";
+
+    public Scale ScaleOf(IEnumerable<Quantity> quantities, FigureRequest request)
+    {
+        var label = request.YLabel ?? string.Join("; ", quantities.Select(UnitOf).Distinct());
+        return request.IsLogY == true ? new(label, IsLog: true) : new(label, Min: 0, Max: quantities.All(each => each.IsProbability) ? 1 : null);
+    }
+
+    public string UnitOf(Quantity quantity) => IsAnalysis ? "size at equilibrium" : quantity.Unit;
+
+    public string TitleOf(Quantity quantity) => quantity.Name switch
+    {
+        Quantity.Time => "Time to extinction",
+        Quantity.Final => IsAnalysis ? "Equilibria" : "Final sizes",
+        _ => "Outcomes",
+    };
+
+    public string NameOf(Quantity quantity) => TitleOf(quantity).ToLowerInvariant();
+
+    private IEnumerable<int> SpeciesFor(FigureRequest request, string name) =>
+        request.Species ?? (name == Quantity.Final ? Enumerable.Range(0, Study.Setup.Model.Species.Count) : Study.Setup.Watch);
+}

@@ -1,0 +1,26 @@
+using Orleans.Sim.Reporting.Saved;
+
+namespace Orleans.Sim.Reporting.Figures.Sweeps;
+
+/// <summary>The figures that suit a study's shape.</summary>
+internal static class SweepDefaults
+{
+    private const int MostSideBySide = 6;
+
+    public static IEnumerable<FigureRequest> For(SavedResults results)
+    {
+        var dimensions = Dimension.All(results.Study.Design);
+        var curves = new FigureRequest(FigureKind.Curves) { Show = results.Has("equilibria") ? [Quantity.Final] : null };
+
+        // The longest dimension runs across, and the others would each need panels.
+        var panels = dimensions.Select(each => (double)each.Factor.Levels).Order().SkipLast(1).Aggregate(1.0, (count, levels) => count * levels);
+        var isScattered = dimensions.Count > 1 && dimensions.Exists(each => each.IsScattered);
+        if (isScattered || dimensions.Count > 2)
+            yield return curves with { Kind = FigureKind.Influence };
+        if (!isScattered && dimensions is [{ IsNumeric: true }, { IsNumeric: true }] && panels > MostSideBySide)
+            yield return curves with { Kind = FigureKind.Heatmap };
+        else if (!isScattered && (dimensions.Count <= 2 || panels <= Layout.MostPanels))
+            yield return curves;
+        yield return new(FigureKind.Threshold);
+    }
+}
