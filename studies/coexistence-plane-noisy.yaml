@@ -13,3 +13,6 @@ sweep:
 initial: {n1: 11, n2: 10}
 until: 50
 replicates: 10000
+figures:
+  - {kind: coexistence, x: niche_overlap, y: fitness_ratio}
+  - {kind: heatmap, x: overlap, y: fitness, columns: 3}

@@ -14,3 +14,5 @@ sweep:
 initial: {n1: 11, n2: 10}   # unequal, or a priority effect would rest on its saddle
 engine: ode
 until: 5000
+figures:
+  - {kind: coexistence, x: niche_overlap, y: fitness_ratio}

@@ -6,3 +6,5 @@ sweep:
   ratio: {from: 0, to: 4, step: 0.5}
 engine: master-equation
 until: inf         # until one of them is gone, however long that takes
+figures:
+  - {kind: curves, show: first, x_label: "R*1 : R*2", y_label: risk of dying out first}

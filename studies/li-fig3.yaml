@@ -7,3 +7,5 @@ sweep:
   ratio: {from: 0, to: 4, step: 0.1}
 until: 500         # long enough that nearly every replicate loses a predator
 replicates: 10000
+figures:
+  - {kind: curves, name: li-fig3, title: Which predator dies out first, show: first, x_label: "R*1 : R*2", y_label: risk of dying out first, columns: 3}

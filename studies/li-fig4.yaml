@@ -11,3 +11,5 @@ sweep:
   ratio: {from: 0.1, to: 4, step: 0.1}   # 0 would make the rate infinite
 until: 500
 replicates: 10000
+figures:
+  - {kind: curves, name: li-fig4, panels: [label, K], show: first, x_label: "R*1 : R*2", y_label: risk of dying out first}

@@ -13,3 +13,6 @@ sweep:
 engine: ode
 until: 100
 record: {every: 0.1}
+figures:
+  - {kind: paths, name: li-fig5, panels: [label, ratio], columns: 3}
+  - {kind: paths, name: li-fig5-log, panels: [label, ratio], columns: 3, y_scale: log}

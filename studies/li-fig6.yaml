@@ -14,3 +14,5 @@ sweep:
   ratio: {from: 0.1, to: 4, step: 0.1}   # 0 would make a1 and c1 infinite
 until: 500
 replicates: 10000
+figures:
+  - {kind: curves, name: li-fig6, show: first, x_label: "R*1 : R*2", y_label: risk of dying out first, columns: 3}

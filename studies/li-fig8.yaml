@@ -13,3 +13,5 @@ record: {every: 10}
 threshold:
   along: immigration
   where: final(P1) > final(P2)
+figures:
+  - {kind: curves, name: li-fig8, title: Equilibria with immigration, show: final, species: [P1, P2], x_label: "i1 : i2"}

@@ -9,3 +9,5 @@ points:
   - {N1: 500, N2: 10, N3: 150}
 until: 200
 replicates: 100000
+figures:
+  - {kind: curves, name: poole-close-contest, title: Prey 1 wins, show: losing, species: N2}

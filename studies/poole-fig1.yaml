@@ -3,3 +3,5 @@ model: two-prey   # its defaults are this figure's values
 engine: map
 until: 500
 record: {every: 1}
+figures:
+  - {kind: paths, name: poole-fig1}

@@ -4,3 +4,5 @@ parameters: {alpha1: 0.0004, alpha2: 0.0005, beta1: 0.0008, beta2: 0.0007, gamma
 engine: map
 until: 1000   # long enough for the loser to count as extinct
 record: {every: 1}
+figures:
+  - {kind: paths, name: poole-fig2}

@@ -9,3 +9,7 @@ record:
   trajectories: 1
   correlogram: {from: 100, lags: 50}   # from 100, when the start is forgotten
   spectrum: {from: 100}
+figures:
+  - {kind: paths, name: poole-fig3}
+  - {kind: correlogram, name: poole-fig4-correlogram}
+  - {kind: spectrum, name: poole-fig4-spectrum}

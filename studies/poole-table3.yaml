@@ -8,3 +8,7 @@ sweep:   # the tables are missing from the text, so these starts are ours; the p
   N2: {from: 10, to: 100, step: 10}
 until: 200
 replicates: 10000
+figures:
+  - {kind: heatmap, x: N1, y: N2, name: poole-table3, title: Which prey loses, show: losing}
+  - {kind: heatmap, x: N1, y: N2, name: poole-table3-time, show: time}
+  - {kind: times, name: poole-table3-times, only: {N1: [10, 40, 80], N2: [40, 60, 100]}, columns: 3}

@@ -7,3 +7,5 @@ sweep:   # the tables are missing from the text, so these starts are ours; the p
   N2: {from: 10, to: 100, step: 10}
 until: 200
 replicates: 10000
+figures:
+  - {kind: heatmap, x: N1, y: N2, name: poole-table4, title: The inferior prey wins, show: losing, species: N2}

@@ -8,3 +8,6 @@ extinction:
   watch: [N1, N2, N3]
 until: 200
 replicates: 10000
+figures:
+  - {kind: heatmap, x: N1, y: N2, name: poole-table5, title: Which species dies out first, show: first, columns: 3}
+  - {kind: heatmap, x: N1, y: N2, name: poole-table5-time, show: time}

@@ -7,3 +7,6 @@ sweep:   # the tables are missing from the text, so these starts are ours; the p
   N2: {from: 10, to: 100, step: 10}
 until: 200
 replicates: 10000
+figures:
+  - {kind: heatmap, x: N1, y: N2, name: poole-table1, title: "Prey 1 is the survivor, given that one was lost", show: first-given-any, species: N2}
+  - {kind: heatmap, x: N1, y: N2, name: poole-table2, title: Both prey persist, show: none}

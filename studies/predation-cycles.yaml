@@ -9,3 +9,6 @@ points:
 engine: ode
 until: 1000
 record: {every: 0.05}
+figures:
+  - {kind: paths}
+  - {kind: phase, x: N, y: P}

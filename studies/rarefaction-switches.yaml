@@ -6,3 +6,5 @@ sweep:
 engine: ode
 extinction: {stop: never}
 until: 50000
+figures:
+  - {kind: curves, show: extinct}

@@ -10,3 +10,6 @@ sweep:
 engine: ode
 until: 500
 record: {every: 0.25}
+figures:
+  - {kind: phase, x: n1, y: n2, panels: m, columns: 3}
+  - {kind: paths, panels: m, only: {n1: 10, n2: 10}, columns: 3}
