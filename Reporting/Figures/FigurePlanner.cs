@@ -40,7 +40,8 @@ internal static class FigurePlanner
     /// <summary>In lower case, since some file systems ignore case.</summary>
     private static string Safe(string name)
     {
-        var plain = string.Concat(name.Take(LongestName).Select(each => char.IsAsciiLetterOrDigit(each) ? char.ToLowerInvariant(each) : ' '));
+        var plain =
+            string.Concat(name.Take(LongestName).Select(each => char.IsAsciiLetterOrDigit(each) ? char.ToLowerInvariant(each) : ' '));
         return plain.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, ..] words ? string.Join('-', words) : "figure";
     }
 

@@ -6,7 +6,8 @@ internal static class FigureReader
     private const int MostColumns = 8;
 
     public static IReadOnlyList<string> Keys { get; } =
-        ["kind", "name", "title", "x", "y", "panels", "lines", "only", "show", "species", "x_scale", "y_scale", "x_label", "y_label", "columns"];
+        ["kind", "name", "title", "x", "y", "panels", "lines", "only", "show", "species", "x_scale", "y_scale", "x_label",
+        "y_label", "columns"];
 
     public static IReadOnlyList<string> Kinds { get; } = [.. Enum.GetNames<FigureKind>().Select(name => name.ToLowerInvariant())];
 
@@ -14,7 +15,8 @@ internal static class FigureReader
         [.. Enum.GetNames<OutcomeKind>().Select(name => name.ToLowerInvariant()), "first-given-any", "time", "final"];
 
     public static List<FigureRequest> Read(YamlNode? node, Model model, Design design, Faults faults) =>
-        [.. node.AsItems().Select(item => Read(new Section(item, "a figure", Keys, faults), model, design, faults)).OfType<FigureRequest>()];
+        [.. node.AsItems().Select(item => Read(new Section(item, "a figure", Keys, faults), model, design, faults))
+            .OfType<FigureRequest>()];
 
     private static FigureRequest? Read(Section figure, Model model, Design design, Faults faults)
     {
@@ -33,7 +35,8 @@ internal static class FigureReader
             Lines = Known(figure["lines"], axes),
             Only = figure["only"].AsEntries("'only'", "K: [10, 100]", faults)
                 .Where(entry => Known(entry.Key, axes) is not null)
-                .ToDictionary(entry => entry.Key.Value, entry => entry.Value.AsItems().Select(item => Value(entry.Key.Value, item)).ToArray()),
+                .ToDictionary(
+                    entry => entry.Key.Value, entry => entry.Value.AsItems().Select(item => Value(entry.Key.Value, item)).ToArray()),
             Show = figure["show"]?.AsItems().Select(item => item.AsKeyword("'show'", Shown, faults)).OfType<string>().ToList(),
             Species = figure["species"] is null ? null : new SpeciesNames(model.Species, faults).ReadWatch(figure["species"]),
             IsLogX = IsLog("x_scale"),

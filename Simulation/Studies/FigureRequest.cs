@@ -36,7 +36,9 @@ internal sealed record FigureRequest(FigureKind Kind)
     /// <summary>Keeps only the points at which these axes have one of these values.</summary>
     public IReadOnlyDictionary<string, double[]> Only { get; init; } = new Dictionary<string, double[]>();
 
-    /// <summary>Outcomes by their names in outcomes.csv; or <c>time</c>, the mean time to the first extinction; or <c>final</c>, sizes at the end.</summary>
+    /// <summary>
+    /// Outcomes by their names in outcomes.csv; or <c>time</c>, the mean time to the first extinction; or <c>final</c>, sizes at the end.
+    /// </summary>
     public IReadOnlyList<string>? Show { get; init; }
 
     public IReadOnlyList<int>? Species { get; init; }

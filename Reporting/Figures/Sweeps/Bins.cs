@@ -25,7 +25,8 @@ internal sealed class Bins
             distinct = Array.FindAll(distinct, double.IsFinite);
         var count = Math.Min(distinct.Length, IsCategorical ? Math.Min(most, MostCategories) : most);
         Note = count == distinct.Length ? ""
-            : IsCategorical ? $" Only {count} of the {distinct.Length} {(dimension.IsNumeric ? $"values of {dimension.Name}" : "rows")} are shown."
+            : IsCategorical
+                ? $" Only {count} of the {distinct.Length} {(dimension.IsNumeric ? $"values of {dimension.Name}" : "rows")} are shown."
             : $" Neighbouring values of {dimension.Name} are averaged.";
 
         // Numbers on a scale are pooled with their neighbours. Categories have no mean, so some are picked.

@@ -37,7 +37,8 @@ internal static class CoexistenceFigure
                     Border(x, y, at => at, "y = x", Stroke.Solid),
                     Border(x, y, at => 1 / at, "y = 1 / x", Stroke.Dashed),
                 ]));
-            var caption = $"Each point's {(sweep.IsAnalysis ? "verdict" : "likeliest outcome")}. With niche overlap across and the fitness ratio "
+            var caption =
+                $"Each point's {(sweep.IsAnalysis ? "verdict" : "likeliest outcome")}. With niche overlap across and the fitness ratio "
                 + $"up, theory expects coexistence between the curves, left of where they cross."
                 + (kept.Count < spots.Count ? " Of points that overlap, the first is shown." : "");
             return [new(request.Name ?? "coexistence", request.Title ?? "Coexistence plane", caption, [.. panels], layout.Columns)];
@@ -77,7 +78,8 @@ internal static class CoexistenceFigure
     private static Line Border(Range x, Range y, Func<double, double> height, string legend, Stroke stroke)
     {
         double[] across = [.. Enumerable.Range(0, CurveSteps + 1).Select(step => x.Min + ((x.Max - x.Min) * step / CurveSteps))];
-        return new(across, [.. across.Select(height).Select(up => up >= y.Min && up <= y.Max ? up : double.NaN)], Ink.Black, legend, stroke);
+        return new(
+            across, [.. across.Select(height).Select(up => up >= y.Min && up <= y.Max ? up : double.NaN)], Ink.Black, legend, stroke);
     }
 
     private readonly record struct Spot(double X, double Y, int Panel, int Kind);

@@ -1,6 +1,8 @@
 namespace Orleans.Sim.Reporting.Figures.Sweeps;
 
-/// <summary>Quantities against one axis, with their intervals. Categories get dots, and a study of one point a dot for each quantity.</summary>
+/// <summary>
+/// Quantities against one axis, with their intervals. Categories get dots, and a study of one point a dot for each quantity.
+/// </summary>
 internal static class CurveFigure
 {
     private const int MostValues = 500, MostScattered = 20, MostLines = 8;
@@ -17,7 +19,8 @@ internal static class CurveFigure
         if (lines is not null && request is { Show: null, Species: null })
             quantities = [.. quantities.Take(1)];
         if (sweep.IsAnalysis)
-            quantities = [.. quantities.SelectMany(each => Enumerable.Range(0, Quantity.NeutralBranch + 1).Select(b => each with { Branch = b }))];
+            quantities =
+                [.. quantities.SelectMany(each => Enumerable.Range(0, Quantity.NeutralBranch + 1).Select(b => each with { Branch = b }))];
 
         List<Bins> groups = [.. layout.Panels, .. new[] { lines }.OfType<Bins>()];
         var tally = sweep.Scan.Tally(x is null ? groups : [.. groups, x], layout.Selection, quantities);
@@ -87,7 +90,8 @@ internal static class CurveFigure
 
     private static string Caption(Sweep sweep, Quantity quantity) => (quantity.Name, sweep.Study.Setup.Engine.IsDeterministic) switch
     {
-        _ when sweep.IsAnalysis => "The size of each species at every stable or neutral equilibrium. A gap has neither, or is a failed point.",
+        _ when sweep.IsAnalysis =>
+            "The size of each species at every stable or neutral equilibrium. A gap has neither, or is a failed point.",
         (Quantity.Final, true) => "The size of each species at the end.",
         (Quantity.Final, false) => "The mean size of each species at the end, and the range that holds 90% of replicates.",
         (Quantity.Time, _) => "The mean time of the extinctions that came before the end, with its 95% interval.",

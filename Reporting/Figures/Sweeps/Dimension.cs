@@ -36,7 +36,8 @@ internal sealed record Dimension(Design Design, Factor Factor, Axis? Axis)
     public long LevelAt(long point) => point / Stride % Factor.Levels;
 
     /// <summary>Whether a figure that shows this one has no need of the other.</summary>
-    public bool Covers(Dimension other) => ReferenceEquals(Factor, other.Factor) && (Axis is null || other.Axis is null || Axis == other.Axis);
+    public bool Covers(Dimension other) =>
+        ReferenceEquals(Factor, other.Factor) && (Axis is null || other.Axis is null || Axis == other.Axis);
 
     public double ValueAt(long level) => Axis?.ValueAt(level) ?? level;
 

@@ -30,7 +30,8 @@ internal static class HeatFigure
                 + layout.Notes + sweep.SpeciesNote(request);
             var panels = Enumerable.Range(0, layout.PanelCount).SelectMany(panel => shown.Select(quantity => PanelOf(panel, quantity)));
             var columns = request.Columns ?? (layout.PanelCount > 1 && shown.Count > 1 ? shown.Count : layout.Columns);
-            return [new(request.Name ?? $"{sweep.NameOf(first)} map", request.Title ?? sweep.TitleOf(first), caption, [.. panels], columns)];
+            return [new(
+                request.Name ?? $"{sweep.NameOf(first)} map", request.Title ?? sweep.TitleOf(first), caption, [.. panels], columns)];
         };
 
         Panel PanelOf(int panel, int index)
@@ -44,7 +45,8 @@ internal static class HeatFigure
             {
                 double[] found = [.. crossings.Row(0, panel).Select(each => each.Value)];
                 var (across, up) = along == x ? (found, y.Positions) : (x.Positions, found);
-                marks.Add(other.IsCategorical ? new Dots(across, up, Ink.Black, "threshold") : new Line(across, up, Ink.Black, "threshold"));
+                marks.Add(
+                    other.IsCategorical ? new Dots(across, up, Ink.Black, "threshold") : new Line(across, up, Ink.Black, "threshold"));
             }
 
             var title = layout.PanelTitle(panel) is { } place ? $"{place}: {quantity.Legend}" : quantity.Legend;

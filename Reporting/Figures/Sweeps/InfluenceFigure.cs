@@ -20,7 +20,8 @@ internal static class InfluenceFigure
             if (shown.Count == 0)
                 yield break;
             var y = sweep.ScaleOf(quantities, request);
-            var panels = effects.Select(effect => new Panel(null, effect.Bins.Scale(), y, [.. shown.SelectMany(each => effect.Bins.IsCategorical
+            var panels =
+                effects.Select(effect => new Panel(null, effect.Bins.Scale(), y, [.. shown.SelectMany(each => effect.Bins.IsCategorical
                 ? [Series.Dots(
                     effect.Bins.Positions.Select(at => at + Series.Offset(each.Index, quantities.Count)),
                     effect.Tally.Row(each.Index, 0), each.Item.Ink, each.Item.Legend)]
@@ -65,6 +66,7 @@ internal static class InfluenceFigure
             ]));
         var caption = "How steadily each outcome's probability rises (above 0) or falls with each parameter, with a 95% interval. "
             + $"The strongest parameters come first.{string.Concat(groups.Panels.Select(bins => bins.Note))}";
-        yield return new(request.Name ?? "influence", request.Title ?? "Influence of each parameter", caption, [.. panels], request.Columns);
+        yield return new(
+            request.Name ?? "influence", request.Title ?? "Influence of each parameter", caption, [.. panels], request.Columns);
     }
 }

@@ -14,7 +14,8 @@ internal sealed class Layout
     {
         (design, this.request) = (study.Design, request);
         Selection = new Selection(design, request.Only).Without(absent?.Name ?? "");
-        var named = new[] { request.X, request.Y, request.Lines }.Concat(request.Panels ?? []).Select(name => Dimension.Named(design, name));
+        var named =
+            new[] { request.X, request.Y, request.Lines }.Concat(request.Panels ?? []).Select(name => Dimension.Named(design, name));
         free = Dimension.All(design).FindAll(each => Selection.Levels(each.Factor).Skip(1).Any()
             && !named.Append(absent).Any(other => other?.Covers(each) == true));
     }
@@ -39,7 +40,8 @@ internal sealed class Layout
     public Bins? Side(string? name, int most, Dimension? preferred = null)
     {
         var dimension = name is not null ? Dimension.Named(design, name)
-            : free.Find(each => preferred?.Covers(each) == true) ?? free.OrderBy(each => (each.IsNumeric, each.Factor.Levels)).LastOrDefault();
+            : free.Find(each => preferred?.Covers(each) == true)
+                ?? free.OrderBy(each => (each.IsNumeric, each.Factor.Levels)).LastOrDefault();
         return dimension is null ? null : Use(Bins.Along(dimension, Selection, most));
     }
 

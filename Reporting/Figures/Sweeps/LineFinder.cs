@@ -2,7 +2,9 @@ using Orleans.Sim.Reporting.Saved;
 
 namespace Orleans.Sim.Reporting.Figures.Sweeps;
 
-/// <summary>Finds a point for a row of a table that has no <c>point</c> and lacks some axes. Those are taken at their first level.</summary>
+/// <summary>
+/// Finds a point for a row of a table that has no <c>point</c> and lacks some axes. Those are taken at their first level.
+/// </summary>
 internal sealed class LineFinder(Design design)
 {
     private readonly Dictionary<int, Dictionary<string, int>> levels = [];

@@ -3,7 +3,8 @@ namespace Orleans.Sim.Reporting.Figures.Sweeps;
 /// <summary>The points that a request's <c>only</c> keeps.</summary>
 internal sealed class Selection(Design design, IEnumerable<KeyValuePair<string, double[]>> only)
 {
-    private readonly (Dimension Dimension, double[] Values)[] rules = [.. only.Select(rule => (Dimension.Named(design, rule.Key)!, rule.Value))];
+    private readonly (Dimension Dimension, double[] Values)[] rules =
+        [.. only.Select(rule => (Dimension.Named(design, rule.Key)!, rule.Value))];
 
     public bool Keeps(long point)
     {

@@ -24,7 +24,8 @@ internal static class Series
         yield return new Line(x, y, ink, legend, stroke);
 
         // A value between two gaps makes no line.
-        var dotted = Enumerable.Range(0, y.Length).Where(i => !IsGap(i) && (y.Length <= MostDots || (IsGap(i - 1) && IsGap(i + 1)))).ToList();
+        var dotted =
+            Enumerable.Range(0, y.Length).Where(i => !IsGap(i) && (y.Length <= MostDots || (IsGap(i - 1) && IsGap(i + 1)))).ToList();
         if (dotted.Count > 0)
             yield return new Dots([.. dotted.Select(i => x[i])], [.. dotted.Select(i => y[i])], ink);
 

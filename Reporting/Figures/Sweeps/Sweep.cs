@@ -34,12 +34,14 @@ internal sealed class Sweep(SavedResults results)
         })];
 
     public string SpeciesNote(FigureRequest request) =>
-        SpeciesFor(request, request.Show is [var name, ..] ? name : "").Count() > MostSpecies ? $" Only {MostSpecies} species are shown." : "";
+        SpeciesFor(request, request.Show is [var name, ..] ? name : "").Count() > MostSpecies
+            ? $" Only {MostSpecies} species are shown." : "";
 
     public Scale ScaleOf(IEnumerable<Quantity> quantities, FigureRequest request)
     {
         var label = request.YLabel ?? string.Join("; ", quantities.Select(UnitOf).Distinct());
-        return request.IsLogY == true ? new(label, IsLog: true) : new(label, Min: 0, Max: quantities.All(each => each.IsProbability) ? 1 : null);
+        return request.IsLogY == true ? new(label, IsLog: true)
+            : new(label, Min: 0, Max: quantities.All(each => each.IsProbability) ? 1 : null);
     }
 
     public string UnitOf(Quantity quantity) => IsAnalysis ? "size at equilibrium" : quantity.Unit;

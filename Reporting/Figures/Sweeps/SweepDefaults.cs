@@ -13,7 +13,8 @@ internal static class SweepDefaults
         var curves = new FigureRequest(FigureKind.Curves) { Show = results.Has("equilibria") ? [Quantity.Final] : null };
 
         // The longest dimension runs across, and the others would each need panels.
-        var panels = dimensions.Select(each => (double)each.Factor.Levels).Order().SkipLast(1).Aggregate(1.0, (count, levels) => count * levels);
+        var panels =
+            dimensions.Select(each => (double)each.Factor.Levels).Order().SkipLast(1).Aggregate(1.0, (count, levels) => count * levels);
         var isScattered = dimensions.Count > 1 && dimensions.Exists(each => each.IsScattered);
         if (isScattered || dimensions.Count > 2)
             yield return curves with { Kind = FigureKind.Influence };

@@ -42,7 +42,8 @@ internal static class ThresholdFigure
             {
                 var (slope, intercept) = (fits[0, row].Value, fits[1, row].Value);
                 double[] found = [.. x.Positions.Where((_, i) => double.IsFinite(readings[i].Value))];
-                var formula = $"{Numbers.Rounded(slope, 3)} × {against} {(intercept < 0 ? '-' : '+')} {Numbers.Rounded(Math.Abs(intercept), 3)}";
+                var formula =
+                    $"{Numbers.Rounded(slope, 3)} × {against} {(intercept < 0 ? '-' : '+')} {Numbers.Rounded(Math.Abs(intercept), 3)}";
                 yield return new Line(
                     found, [.. found.Select(at => (slope * at) + intercept)], lines is null ? Ink.Grey : ink,
                     lines is not null ? null : layout.PanelCount == 1 ? $"fit: {formula}" : "fit", Stroke.Dashed);
