@@ -1,0 +1,43 @@
+using Orleans.Sim.Reporting.Figures.Dynamics;
+using Orleans.Sim.Reporting.Saved;
+
+namespace Orleans.Sim.Reporting.Figures;
+
+/// <summary>The figures of what happens through time, as opposed to across a sweep.</summary>
+internal static class DynamicFigures
+{
+    private const int MostDefaults = 4, MostPointsForPlanes = 64;
+    private const long LargestDefaultTable = 64 << 20;
+
+    public static IEnumerable<Figure> For(SavedResults results, FigureRequest request) => request.Kind switch
+    {
+        FigureKind.Paths => [PathFigure.Draw(results, request)],
+        FigureKind.Phase => [PhaseFigure.Draw(results, request)],
+        FigureKind.Correlogram => [RhythmFigures.Correlogram(results, request)],
+        FigureKind.Spectrum => [RhythmFigures.Spectrum(results, request)],
+        FigureKind.Survival => [ExtinctionFigures.Survival(results, request)],
+        FigureKind.Times => [ExtinctionFigures.Times(results, request)],
+        _ => [],
+    };
+
+    public static IEnumerable<FigureRequest> Defaults(SavedResults results)
+    {
+        var (setup, points) = (results.Study.Setup, results.Study.Design.Count);
+        var hasExtinctions = IsAtHand("extinction_times") && results.Rows("extinction_times").Any();
+        var hasPlane = setup.SpeciesCount == 2 && points <= MostPointsForPlanes && (!results.Has("trajectories") || IsAtHand("trajectories"));
+        (FigureKind Kind, bool IsSupported)[] kinds =
+        [
+            (FigureKind.Paths, IsAtHand("series") && (!results.Has("trajectories") || IsAtHand("trajectories"))),
+            (FigureKind.Correlogram, IsAtHand("correlogram") && results.Rows("correlogram").Any()),
+            (FigureKind.Spectrum, IsAtHand("spectrum") && results.Rows("spectrum").Any()),
+            (FigureKind.Survival, hasExtinctions),
+            (FigureKind.Phase, hasPlane && (results.Has("equilibria") || results.Has("series") || setup.Engine.Name is "ode" or "map")),
+            (FigureKind.Times, hasExtinctions),
+        ];
+        return kinds.Where(each => each.IsSupported).Take(MostDefaults).Select(each => new FigureRequest(each.Kind));
+
+        // For a single point the table is all wanted, and has a limit of its own.
+        bool IsAtHand(string table) => results.Has(table)
+            && (points == 1 || new DirectoryInfo(results.Folder).EnumerateFiles($"{table}.*").Max(file => file.Length) <= LargestDefaultTable);
+    }
+}

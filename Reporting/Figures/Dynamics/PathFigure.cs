@@ -1,0 +1,62 @@
+using Orleans.Sim.Reporting.Saved;
+
+namespace Orleans.Sim.Reporting.Figures.Dynamics;
+
+/// <summary>Sizes through time: the median and its band, a few replicates, and the path that the model takes without noise.</summary>
+internal static class PathFigure
+{
+    private const int MostReplicates = 3;
+    private const int Median = 1, Low = 2, High = 3;
+
+    public static Figure Draw(SavedResults results, FigureRequest request)
+    {
+        var selection = new Selection(results, request);
+        var series = selection.Read("series", ["time", "q50", "q05", "q95"]);
+        var isNoisy = results.Has("series") && results.Study.Setup.Engine.Name is not ("ode" or "map");
+        var kept = isNoisy && !selection.HasLines
+            ? selection.Read("trajectories", ["time", "value", "replicate"], row => row.Number("replicate") < MostReplicates)
+            : null;
+        var calm = selection.Points.ToDictionary(point => point.Index, point => isNoisy || !results.Has("series") ? Calm(point) : []);
+
+        // A species far rarer than another would lie flat along the axis.
+        var peaks = selection.Species.Select(species => selection.Points.SelectMany(point => series[(point.Index, species)])
+            .Select(row => row[High]).DefaultIfEmpty().Max()).Where(peak => peak > 0).ToList();
+        var isUneven = peaks.Count > 1 && peaks.Max() > 25 * peaks.Min();
+        var splits = isUneven && request.IsLogY is null && selection.Groups.Count * selection.Species.Count <= 12;
+        var panels = selection.Panels(new("Time"), new("Population size", isUneven && !splits && !selection.HasLines, Min: 0), selection.Species, Marks, splits);
+
+        var caption = isNoisy
+            ? "Solid lines are medians over all replicates, the extinct ones included, and bands hold the middle 90%."
+                + (kept is { Count: > 0 } ? " Thin lines are single replicates." : "")
+                + (calm.Values.Any(path => path.Count > 0) ? " Dashed lines are the same model without noise." : "")
+            : results.Has("series") ? "Each species' size through time."
+            : "Each species' size through time in the model without noise. Add 'record' to the study to see its replicates.";
+        return selection.Finish("paths", "Population sizes through time", caption, panels);
+
+        List<double[]> Calm(ShownPoint shown)
+        {
+            var point = results.Study.At(shown.Index).Point;
+            return DeterministicPath.Follow(point, PhaseFigure.Horizon(shown, point), Thinning.MostValues);
+        }
+
+        IEnumerable<Mark> Marks(ShownPoint point, int species, Ink ink, string legend)
+        {
+            var (rows, path) = (series[(point.Index, species)], calm[point.Index]);
+            if (isNoisy)
+                yield return Thinning.Band(rows, Low, High, ink, legend);
+            foreach (var replicate in kept?[(point.Index, species)].GroupBy(row => row[2]) ?? [])
+                yield return Thinning.Line(replicate, 1, ink, null, Stroke.Faint);
+            yield return results.Has("series") ? Thinning.Line(rows, Median, ink, legend) : Thinning.Line(path, 1 + species, ink, legend);
+            if (!isNoisy || path.Count == 0)
+                yield break;
+
+            // Growth without bound must not flatten the replicates.
+            var ceiling = 3 * selection.Species.SelectMany(each => series[(point.Index, each)]).Select(row => row[High]).DefaultIfEmpty().Max();
+            var line = Thinning.Line(path, 1 + species, ink, null, Stroke.Dashed);
+            var floor = request.IsLogY ?? (isUneven && !splits) ? 0.01 : 0;
+            yield return line with { Y = Array.ConvertAll(line.Y, size => size > ceiling || size < floor ? double.NaN : size) };
+            if (species == selection.Species[^1] && point == selection.Groups[^1].Points[^1])
+                yield return new Line([], [], Ink.Black, "without noise", Stroke.Dashed);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+using Orleans.Sim.Reporting.Saved;
+using Orleans.Sim.Simulation.Analysis;
+
+namespace Orleans.Sim.Reporting.Figures.Dynamics;
+
+/// <summary>One species against another: paths from their starts to their ends, isoclines and equilibria.</summary>
+internal sealed class PhaseFigure
+{
+    private const int MostReplicates = 2, MostSpeciesToAnalyze = 5;
+    private const double UsualHorizon = 200;
+
+    private readonly SavedResults results;
+    private readonly Selection selection;
+    private readonly int across, up;
+    private readonly ILookup<(long Point, int Species), double[]> kept, equilibria;
+
+    private PhaseFigure(SavedResults results, FigureRequest request)
+    {
+        this.results = results;
+        var names = results.Study.Setup.Model.Species.Select(each => each.Name).ToList();
+        var (x, y) = (names.IndexOf(request.X ?? ""), names.IndexOf(request.Y ?? ""));
+        var spare = (request.Species ?? []).Concat(Enumerable.Range(0, names.Count)).ToList();
+        across = x >= 0 ? x : spare.Find(each => each != y);
+        up = y >= 0 ? y : spare.Find(each => each != across);
+        selection = new(results, request with { Species = [across, up] }, SetsOnlyStarts);
+        kept = selection.Read("trajectories", ["value", "replicate"], row => row.Number("replicate") < MostReplicates);
+        var stabilities = Enum.GetValues<Stability>().ToDictionary(AnalysisTables.NameOf);
+        equilibria = selection.Read("equilibria", row => [row.Number("value"), (int)stabilities.GetValueOrDefault(row.Text("stability"))]);
+    }
+
+    private Setup Setup => results.Study.Setup;
+
+    public static Figure Draw(SavedResults results, FigureRequest request) => new PhaseFigure(results, request).Draw();
+
+    /// <summary>How long a path is followed: as the run was, if that had an end.</summary>
+    public static double Horizon(ShownPoint shown, Point point) =>
+        new[] { shown.Until, point.Until, UsualHorizon }.First(time => time > 0 && double.IsFinite(time));
+
+    private static (double Low, double High) Extent(IEnumerable<double> anchors, IEnumerable<double> paths)
+    {
+        // A path that grows without bound, or dwindles for ever, leaves the panel.
+        var known = anchors.Where(size => size > 0 && double.IsFinite(size)).DefaultIfEmpty(1).ToList();
+        var (least, most) = (known.Min() / 1e4, known.Max() * 20);
+        known.AddRange(paths.Where(size => size > least && size < most));
+        return (known.Min() / 1.5, known.Max() * 1.15);
+    }
+
+    private Figure Draw()
+    {
+        if (across == up)
+            return selection.Finish("phase", "Phase plane", "There is nothing to draw: a phase plane needs two different species.", []);
+        var panels = selection.Groups.ConvertAll(Plane);
+        var caption = "Paths of the model without noise, each from its start to its end."
+            + (Analyzer.TimedRate(Setup) is not null ? " The rates change with time, so there are no fixed isoclines or equilibria."
+                : Setup.SpeciesCount > 2 ? " The other species are out of sight, so paths may cross, and isoclines are drawn only if they are absent."
+                : " On its isocline a species neither grows nor shrinks.")
+            + (Setup.Model.Interventions.Count > 0 ? " Isoclines and equilibria leave out the interventions." : "");
+        return selection.Finish("phase", "Phase plane", caption, panels);
+    }
+
+    private bool SetsOnlyStarts(int axis, double[] values)
+    {
+        var coordinates = results.Study.Design.Coordinates(0);
+        var points = values.Take(4).Select(value => Resolve([.. coordinates[..axis], value, .. coordinates[(axis + 1)..]])).ToList();
+        return points.TrueForAll(point => Dynamics(point) == Dynamics(points[0])) && points.Exists(point => !point.Start.SequenceEqual(points[0].Start));
+    }
+
+    private string Dynamics(Point point) => string.Join(' ', point.Parameters.Take(Setup.DynamicParameterCount));
+
+    private Point Resolve(double[] coordinates) =>
+        (results.Has("equilibria") ? results.Study.Resolver.ResolveUnrounded(coordinates) : results.Study.Resolver.Resolve(coordinates)).Point;
+
+    private Panel Plane(PointGroup group)
+    {
+        var points = group.Points.ConvertAll(shown => (Shown: shown, Point: Resolve(shown.Coordinates)));
+        var fields = Analyzer.TimedRate(Setup) is null ? points.DistinctBy(each => Dynamics(each.Point)).ToList() : [];
+        var isLabelled = selection.HasLines && (selection.Request.Lines is not null || points.DistinctBy(each => Dynamics(each.Point)).Count() > 1);
+        var replicates = points.SelectMany(each => Replicates(each.Shown)).ToList();
+        var paths = points.ConvertAll(each => Path(each.Shown, each.Point, isLabelled)).FindAll(path => path.X.Length > 0);
+        var rests = fields.SelectMany(each => Equilibria(each.Shown, each.Point)).ToList();
+        var starts = new Dots([.. points.Select(each => each.Point.Start[across])], [.. points.Select(each => each.Point.Start[up])], Ink.Grey, "start", Shape.Square);
+        var ends = new Dots([.. paths.Select(path => path.X[^1])], [.. paths.Select(path => path.Y[^1])], Ink.Grey, "end", Shape.Triangle);
+
+        var (x, y) = (selection.Across(new(selection.NameOf(across))), selection.Up(new(selection.NameOf(up))));
+        var wide = Extent(starts.X.Concat(rests.Select(each => each.X)), paths.Concat(replicates).SelectMany(path => path.X));
+        var tall = Extent(starts.Y.Concat(rests.Select(each => each.Y)), paths.Concat(replicates).SelectMany(path => path.Y));
+        var (xs, ys) = (Isoclines.Grid(wide.Low, wide.High, x.IsLog), Isoclines.Grid(tall.Low, tall.High, y.IsLog));
+        List<Mark> marks = [.. replicates, .. paths];
+        foreach (var (_, point) in fields.Where(each => IsWholeSystem(each.Point)))
+        {
+            foreach (var species in new[] { across, up })
+            {
+                var line = Isoclines.Trace(point, species, (across, xs), (up, ys));
+                marks.Add(new Line(line.X, line.Y, Ink.Species(species), $"{selection.NameOf(species)} isocline", Stroke.Dashed));
+            }
+        }
+
+        marks.AddRange(starts, ends);
+        marks.AddRange(rests.GroupBy(each => each.Stability).OrderBy(kind => kind.Key).Select(kind => new Dots(
+            [.. kind.Select(each => each.X)], [.. kind.Select(each => each.Y)], Ink.Black, $"{AnalysisTables.NameOf(kind.Key)} equilibrium",
+            kind.Key switch { Stability.Stable => Shape.Dot, Stability.Unstable => Shape.Ring, _ => Shape.Cross })));
+        return new(group.Title, x with { Min = x.IsLog ? wide.Low : 0, Max = wide.High }, y with { Min = y.IsLog ? tall.Low : 0, Max = tall.High }, marks);
+    }
+
+    /// <summary>Whether every other species is absent, and stays so.</summary>
+    private bool IsWholeSystem(Point point)
+    {
+        var others = Enumerable.Range(0, point.Start.Length).Where(species => species != across && species != up).ToList();
+        return others.Count == 0 || (point.Start.Length <= Analyzer.MostSpecies && others.TrueForAll(species => point.Start[species] == 0)
+            && new VectorField(point).At(point.Start) is var flows && others.TrueForAll(species => flows[species] == 0));
+    }
+
+    private Line Path(ShownPoint shown, Point point, bool isLabelled)
+    {
+        // The early part moves fastest, so it is followed more closely.
+        var until = Horizon(shown, point);
+        var rows = DeterministicPath.Follow(point, until / 20, Thinning.MostValues / 2);
+        var joint = rows.Count > 0 ? rows[^1][0] : -1;
+        rows.AddRange(DeterministicPath.Follow(point, until, 2 * Thinning.MostValues).Where(row => row[0] > joint));
+        var (x, y) = Thinning.Orbit([.. rows.Select(row => row[1 + across])], [.. rows.Select(row => row[1 + up])]);
+        return isLabelled ? new(x, y, shown.Level, shown.Label) : new(x, y, Ink.Black, "path without noise");
+    }
+
+    private IEnumerable<Line> Replicates(ShownPoint shown) => Setup.Engine.IsDeterministic ? [] : kept[(shown.Index, across)]
+        .Zip(kept[(shown.Index, up)])
+        .GroupBy(pair => pair.First[1])
+        .Select(path => Thinning.Orbit([.. path.Select(pair => pair.First[0])], [.. path.Select(pair => pair.Second[0])]))
+        .Select(path => new Line(path.X, path.Y, Ink.Grey, "replicate", Stroke.Faint));
+
+    private List<(double X, double Y, Stability Stability)> Equilibria(ShownPoint shown, Point point)
+    {
+        if (results.Has("equilibria"))
+            return [.. equilibria[(shown.Index, across)].Zip(equilibria[(shown.Index, up)], (x, y) => (x[0], y[0], (Stability)(int)x[1]))];
+        using var patience = new CancellationTokenSource(DeterministicPath.Patience);
+        try
+        {
+            return Setup.SpeciesCount > MostSpeciesToAnalyze ? []
+                : Analyzer.Equilibria(point, patience.Token).ConvertAll(each => (each.Sizes[across], each.Sizes[up], each.Stability));
+        }
+        catch (Exception error) when (error is OperationCanceledException or ArithmeticException or MathNet.Numerics.NonConvergenceException)
+        {
+            return [];
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using Orleans.Sim.Reporting.Saved;
+
+namespace Orleans.Sim.Reporting.Figures.Dynamics;
+
+/// <summary>Correlograms and spectra.</summary>
+internal static class RhythmFigures
+{
+    public static Figure Correlogram(SavedResults results, FigureRequest request)
+    {
+        var selection = new Selection(results, request);
+        var rows = selection.Read("correlogram", ["lag", "correlation"]);
+        var panels = selection.Panels(new("Lag"), new("Autocorrelation", Min: -1, Max: 1), selection.Species, (point, species, ink, legend) =>
+            [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
+        var caption = results.Has("correlogram")
+            ? "The correlation of a size with itself a lag later, averaged over replicates with no extinction. Waves mean cycles."
+            : "There is nothing to draw: add 'correlogram' under 'record' in the study.";
+        return selection.Finish("correlogram", "Autocorrelation of population sizes", caption, panels);
+    }
+
+    public static Figure Spectrum(SavedResults results, FigureRequest request)
+    {
+        var selection = new Selection(results, request);
+        var rows = selection.Read("spectrum", ["frequency", "power"]);
+        var (x, y) = (new Scale("Frequency (cycles per unit time)", IsLog: true), new Scale("Spectral density", IsLog: true));
+        var panels = selection.Panels(x, y, selection.Species, (point, species, ink, legend) =>
+            [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
+        var caption = results.Has("spectrum")
+            ? "The variance of each size by frequency, averaged over replicates with no extinction. A peak is a cycle of period 1 / frequency."
+            : "There is nothing to draw: add 'spectrum' under 'record' in the study.";
+        return selection.Finish("spectrum", "Power spectra", caption, panels);
+    }
+}
