@@ -23,7 +23,7 @@ internal static class FigureRenderer
     {
         var count = figure.Panels.Count;
         var columns = Math.Clamp(figure.Columns ?? count switch { 4 => 2, <= 9 => 3, <= 24 => 4, _ => 6 }, 1, Math.Max(1, count));
-        var area = columns switch { 1 => new SKSize(268, count == 1 ? 196 : 150), 2 => new(268, 180), 3 => new(164, 132), _ => new(136, 112) };
+        var area = columns switch { <= 2 => new SKSize(268, count == 1 ? 196 : 176), 3 => new(164, 132), _ => new(136, 112) };
         var panels = figure.Panels.Select(panel => new PanelPainter(panel, area)).ToArray();
         var rows = panels.Chunk(columns).ToList();
         var scales = panels.Select(panel => panel.Heat).OfType<Heat>().DistinctBy(heat => (heat.Label, heat.Min, heat.Max)).Count();

@@ -33,7 +33,8 @@ internal sealed class LegendPainter
             return;
         using var plot = new Plot();
         plot.HideAxesAndGrid();
-        var painter = new MarkPainter(plot, new(new(""), [0, width], isTight: true), new(new(""), [0, Height], isTight: true));
+        var (across, up) = (new Ruler(new(""), [0, width], isTight: true), new Ruler(new(""), [0, Height], isTight: true));
+        var painter = new MarkPainter(plot, new(width, Height), across, up);
         foreach (var (i, row) in rows.Index())
         {
             var (x, depth) = ((width - row.Sum(each => each.Width) + Space) / 2, (i + 0.5f) * RowHeight);

@@ -6,7 +6,7 @@ namespace Orleans.Sim.Reporting.Figures.Drawing;
 /// <summary>One line of text, by a point on its baseline. A positive angle turns it clockwise, in degrees.</summary>
 internal sealed record Label(string Text, float X, float Y, float Size, SKTextAlign Align = SKTextAlign.Center, float Angle = 0);
 
-/// <summary>Measures and draws text in the font that travels with the tool. Text is kept apart from shapes so that it stays text in SVG.</summary>
+/// <summary>Measures and draws text in the font that travels with the tool. It is kept apart from shapes, to stay text in SVG.</summary>
 internal static class Lettering
 {
     public const float Small = 9.5f, Normal = 10.5f, Large = 12.5f;
@@ -62,5 +62,6 @@ internal static class Lettering
         canvas.Restore();
     }
 
-    private static SKFont Font(SKTypeface face, float size) => new(face, size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
+    private static SKFont Font(SKTypeface face, float size) =>
+        new(face, size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
 }

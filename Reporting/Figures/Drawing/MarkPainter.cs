@@ -4,9 +4,9 @@ using SkiaSharp;
 namespace Orleans.Sim.Reporting.Figures.Drawing;
 
 /// <summary>Draws marks with ScottPlot, on a plot whose axes run from 0 to 1.</summary>
-internal sealed class MarkPainter(Plot plot, Ruler across, Ruler up)
+internal sealed class MarkPainter(Plot plot, SKSize area, Ruler across, Ruler up)
 {
-    private const int ManyDots = 150;
+    private const int ManyDots = 150, MostDashPoints = 20_000;
 
     /// <summary>Renders the plot with its data in the area, and leaves the rest of the canvas as it is.</summary>
     public static void Render(Plot plot, SKCanvas canvas, SKRect area)
@@ -16,6 +16,9 @@ internal sealed class MarkPainter(Plot plot, Ruler across, Ruler up)
         plot.RenderManager.ClearCanvasBeforeEachRender = false;
         plot.Layout.Fixed(new PixelPadding(Rim));
         plot.Axes.SetLimits(0, 1, 0, 1);
+
+        // ScottPlot may make a second pass, which would double the SVG and darken the bands.
+        plot.RenderManager.RenderFinished += (_, _) => plot.RenderManager.RenderActions.Clear();
         var saved = canvas.Save();
         canvas.Translate(area.Left - Rim, area.Top - Rim);
         plot.Render(canvas, new PixelRect(0, area.Width + (2 * Rim), area.Height + (2 * Rim), 0));
@@ -63,15 +66,35 @@ internal sealed class MarkPainter(Plot plot, Ruler across, Ruler up)
                 continue;
             }
 
-            var drawn = plot.Add.ScatterLine(Array.ConvertAll(run, i => points[i]), colour);
-            drawn.LineWidth = line.Stroke switch { Stroke.Faint => 0.6f, Stroke.Solid => 1.4f, _ => 1.15f };
-            drawn.LinePattern = line.Stroke switch
-            {
-                Stroke.Dashed => new([4.5f, 3.5f], 0, "dashed"),
-                Stroke.Dotted => new([1, 2.6f], 0, "dotted"),
-                _ => LinePattern.Solid,
-            };
+            var path = Array.ConvertAll(run, i => points[i]);
+            path = line.Stroke switch { Stroke.Dashed => Dashes(path, 4.5, 3), Stroke.Dotted => Dashes(path, 1.2, 2.2), _ => path };
+            plot.Add.ScatterLine(path, colour).LineWidth = line.Stroke switch { Stroke.Faint => 0.6f, Stroke.Solid => 1.3f, _ => 1.15f };
         }
+    }
+
+    /// <summary>Cuts a path into dashes parted by NaN. Skia cannot write a dash pattern to SVG, and complains on stderr.</summary>
+    private Coordinates[] Dashes(Coordinates[] path, double dash, double gap)
+    {
+        List<Coordinates> cut = [path[0]];
+        var (isInked, left) = (true, dash);
+        foreach (var (from, to) in path.Zip(path.Skip(1)))
+        {
+            var length = double.Hypot((to.X - from.X) * area.Width, (to.Y - from.Y) * area.Height);
+            for (; left < length && cut.Count < MostDashPoints; left += isInked ? dash : gap)
+            {
+                cut.Add(new(double.Lerp(from.X, to.X, left / length), double.Lerp(from.Y, to.Y, left / length)));
+                if (isInked)
+                    cut.Add(Coordinates.NaN);
+                isInked = !isInked;
+            }
+
+            left -= length;
+            if (isInked)
+                cut.Add(to);
+        }
+
+        // So tangled a line would look solid anyway.
+        return cut.Count < MostDashPoints ? [.. cut] : path;
     }
 
     private void AddBand(Band band)

@@ -58,7 +58,7 @@ internal sealed class PanelPainter
         Rule(plot.Axes.Left, yTicks);
         if (Heat is not null)
             HeatPainter.Draw(canvas, area, Heat, across, up);
-        new MarkPainter(plot, across, up).Add(panel.Marks);
+        new MarkPainter(plot, area.Size, across, up).Add(panel.Marks);
         if (Heat is null && !plot.GetPlottables().Any())
             labels.Add(new("nothing to show", area.MidX, area.MidY, Lettering.Small));
         MarkPainter.Render(plot, canvas, area);
@@ -67,7 +67,8 @@ internal sealed class PanelPainter
 
     private static void Rule(IAxis axis, List<(double Share, string? Text)> ticks)
     {
-        axis.TickGenerator = new NumericManual([.. ticks.Select(tick => new Tick(Math.Clamp(tick.Share, 0, 1), "", tick.Text is not null))]);
+        axis.TickGenerator =
+            new NumericManual([.. ticks.Select(tick => new Tick(Math.Clamp(tick.Share, 0, 1), "", tick.Text is not null))]);
         foreach (var style in new[] { axis.MajorTickStyle, axis.MinorTickStyle })
             (style.Width, style.AntiAlias) = (0.7f, true);
         (axis.FrameLineStyle.Width, axis.FrameLineStyle.AntiAlias, axis.FrameLineStyle.Hairline) = (0.8f, true, false);
@@ -77,7 +78,8 @@ internal sealed class PanelPainter
 
     private static float Widest(List<(double Share, string? Text)> ticks) => ticks.Select(tick => Width(tick.Text)).DefaultIfEmpty().Max();
 
-    private static IEnumerable<double> Xs(Mark mark) => mark switch { Line line => line.X, Band band => band.X, Dots dots => dots.X, _ => [] };
+    private static IEnumerable<double> Xs(Mark mark) =>
+        mark switch { Line line => line.X, Band band => band.X, Dots dots => dots.X, _ => [] };
 
     private static IEnumerable<double> Ys(Mark mark) => mark switch
     {
@@ -96,12 +98,12 @@ internal sealed class PanelPainter
         }
 
         foreach (var (share, text) in yTicks.Where(tick => tick.Text is not null))
-            yield return new(text!, area.Left - 6.5f, area.Bottom - ((float)share * area.Height) + 3.4f, Lettering.Small, SKTextAlign.Right);
+            yield return new(text!, area.Left - 7, area.Bottom - ((float)share * area.Height) + 3, Lettering.Small, SKTextAlign.Right);
         foreach (var (i, line) in title.Index())
             yield return new(line, area.MidX, area.Top - 6 - (LineHeight * (title.Count - 1 - i)), Lettering.Normal);
         foreach (var (i, line) in xLabel.Index())
             yield return new(line, area.MidX, area.Bottom + TickDepth + (LineHeight * (i + 1)), Lettering.Normal);
         foreach (var (i, line) in yLabel.Index())
-            yield return new(line, area.Left - Widest(yTicks) - 13 - (LineHeight * (yLabel.Count - 1 - i)), area.MidY, Lettering.Normal, Angle: -90);
+            yield return new(line, area.Left - Widest(yTicks) - (LineHeight * (yLabel.Count - i)), area.MidY, Lettering.Normal, Angle: -90);
     }
 }

@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace Orleans.Sim.Reporting.Figures.Drawing;
 
-/// <summary>A scale fitted to its data. It turns values into shares of the axis, so the plotting library never meets an extreme number.</summary>
+/// <summary>A scale fitted to its data. It turns values into shares of the axis, so ScottPlot never meets an extreme number.</summary>
 internal sealed class Ruler
 {
     private const double Margin = 0.04, Largest = 1e300, FarOutside = 50;
@@ -54,7 +54,8 @@ internal sealed class Ruler
     }
 
     private static IEnumerable<(double Value, string? Text)> Named(IReadOnlyList<string> names, int most) =>
-        names.Select((name, i) => ((double)i, (string?)Lettering.Fit(name, Lettering.Small, 110))).Where((_, i) => i % (1 + ((names.Count - 1) / most)) == 0);
+        names.Select((name, i) => ((double)i, (string?)Lettering.Fit(name, Lettering.Small, 110)))
+            .Where((_, i) => i % (1 + ((names.Count - 1) / most)) == 0);
 
     private static IEnumerable<(double Value, string? Text)> Even(double from, double to, int wanted)
     {

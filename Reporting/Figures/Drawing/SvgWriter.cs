@@ -7,7 +7,7 @@ using SkiaSharp;
 
 namespace Orleans.Sim.Reporting.Figures.Drawing;
 
-/// <summary>Writes an SVG that can stand alone or be put inline beside others: it scales, has no style sheet, and has ids of its own.</summary>
+/// <summary>Writes an SVG to stand alone or inline beside others: it scales, has no style sheet, and has ids of its own.</summary>
 internal static partial class SvgWriter
 {
     public static string Write(SKPicture shapes, SKSize size, string title, List<Label> labels)

@@ -19,7 +19,8 @@ internal static class DeterministicPath
         if (!(until > 0 && double.IsFinite(until)) || !setup.Model.Interventions.All(each => engine.Supports(each.Kind)))
             return [];
         var every = isMap ? Math.Ceiling(until / MostGenerations) : Numbers.RoundToDigits(until / rows, 2);
-        var calm = point with { Setup = Recorded(setup, engine, every), Until = until, ExtinctAt = setup.Engine == engine ? point.ExtinctAt : null };
+        var cut = setup.Engine == engine ? point.ExtinctAt : null;
+        var calm = point with { Setup = Recorded(setup, engine, every), Until = until, ExtinctAt = cut };
         using var patience = new CancellationTokenSource(Patience);
         try
         {

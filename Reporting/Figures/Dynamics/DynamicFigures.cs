@@ -24,10 +24,11 @@ internal static class DynamicFigures
     {
         var (setup, points) = (results.Study.Setup, results.Study.Design.Count);
         var hasExtinctions = IsAtHand("extinction_times") && results.Rows("extinction_times").Any();
-        var hasPlane = setup.SpeciesCount == 2 && points <= MostPointsForPlanes && (!results.Has("trajectories") || IsAtHand("trajectories"));
+        var isLight = !results.Has("trajectories") || IsAtHand("trajectories");
+        var hasPlane = setup.SpeciesCount == 2 && points <= MostPointsForPlanes && isLight;
         (FigureKind Kind, bool IsSupported)[] kinds =
         [
-            (FigureKind.Paths, IsAtHand("series") && (!results.Has("trajectories") || IsAtHand("trajectories"))),
+            (FigureKind.Paths, IsAtHand("series") && isLight),
             (FigureKind.Correlogram, IsAtHand("correlogram") && results.Rows("correlogram").Any()),
             (FigureKind.Spectrum, IsAtHand("spectrum") && results.Rows("spectrum").Any()),
             (FigureKind.Survival, hasExtinctions),
@@ -37,7 +38,7 @@ internal static class DynamicFigures
         return kinds.Where(each => each.IsSupported).Take(MostDefaults).Select(each => new FigureRequest(each.Kind));
 
         // For a single point the table is all wanted, and has a limit of its own.
-        bool IsAtHand(string table) => results.Has(table)
-            && (points == 1 || new DirectoryInfo(results.Folder).EnumerateFiles($"{table}.*").Max(file => file.Length) <= LargestDefaultTable);
+        bool IsAtHand(string table) => results.Has(table) && (points == 1
+            || new DirectoryInfo(results.Folder).EnumerateFiles($"{table}.*").Max(file => file.Length) <= LargestDefaultTable);
     }
 }

@@ -5,7 +5,8 @@ namespace Orleans.Sim.Reporting.Figures.Dynamics;
 /// <summary>Survival curves, and distributions of the time to extinction.</summary>
 internal static class ExtinctionFigures
 {
-    private const string Table = "extinction_times", NoTimes = "There is nothing to draw: add 'times: true' under 'extinction' in the study.";
+    private const string Table = "extinction_times";
+    private const string NoTimes = "There is nothing to draw: add 'times: true' under 'extinction' in the study.";
     private const int From = 0, To = 1, Share = 2, Cumulative = 3, AnySpecies = -1;
 
     private static readonly string[] Columns = ["time_from", "time_to", "probability", "cumulative"];
@@ -18,7 +19,8 @@ internal static class ExtinctionFigures
             return SurvivalOfEach(results, selection);
         var bins = selection.Read(Table, Columns);
         var curves = bins.Where(each => each.Key.Species == AnySpecies).ToList();
-        var medians = curves.Select(each => each.First(bin => bin[Cumulative] >= each.Last()[Cumulative] / 2)[To]).Where(time => time > 0).ToList();
+        var medians = curves.Select(each => each.First(bin => bin[Cumulative] >= each.Last()[Cumulative] / 2)[To])
+            .Where(time => time > 0).ToList();
         var isWide = medians.Count > 0 && curves.Max(each => each.Last()[To]) > 50 * medians.Min();
         var y = new Scale(request.Species is null ? "Probability of no extinction" : "Probability of not being lost first", Min: 0, Max: 1);
         var panels = selection.Panels(new("Time", isWide), y, request.Species ?? [AnySpecies], (point, species, ink, legend) =>
@@ -36,7 +38,10 @@ internal static class ExtinctionFigures
         var watch = results.Study.Setup.Watch;
         var isPooled = request.Species is null && (selection.HasLines || watch.Except(selection.Species).Any());
         var y = new Scale(isLog ? "Probability per doubling of time" : "Probability per unit time", Min: 0);
-        var panels = selection.Panels(new("Time of the first extinction", isLog), y, isPooled ? [AnySpecies] : request.Species ?? watch, Marks);
+        var edges = bins.Select(each => Histogram(each, isLog, selection.Points.First(point => point.Index == each.Key.Point).Until))
+            .SelectMany(outline => outline.Times).DefaultIfEmpty(double.NaN).ToList();
+        var x = new Scale("Time of the first extinction", isLog, isLog ? edges.Min() : 0, edges.Max());
+        var panels = selection.Panels(x, y, isPooled ? [AnySpecies] : request.Species ?? watch, Marks);
         var caption = !results.Has(Table) ? NoTimes
             : (isPooled ? "When the first extinction came. " : "When the first extinction came, by the species lost; ties are left out. ")
                 + "The area under a curve is the share of all replicates that ended so.";
@@ -44,8 +49,9 @@ internal static class ExtinctionFigures
 
         IEnumerable<Mark> Marks(ShownPoint point, int species, Ink ink, string legend)
         {
-            var (times, heights) = Histogram([.. bins[(point.Index, species)].Where(bin => bin[From] > 0)], isLog, point.Until);
-            return times.Length == 0 ? [] : [new Band(times, new double[times.Length], heights, ink, legend), new Line(times, heights, ink, legend)];
+            var (times, heights) = Histogram(bins[(point.Index, species)], isLog, point.Until);
+            return times.Length == 0 ? []
+                : [new Band(times, new double[times.Length], heights, ink, legend), new Line(times, heights, ink, legend)];
         }
     }
 
@@ -74,12 +80,12 @@ internal static class ExtinctionFigures
     }
 
     /// <summary>The outline of a density. The table's bins are joined in fours, which quietens the noise.</summary>
-    private static (double[] Times, double[] Heights) Histogram(double[][] bins, bool isLog, double until)
+    private static (double[] Times, double[] Heights) Histogram(IEnumerable<double[]> bins, bool isLog, double until)
     {
         List<(double Time, double Height)> outline = [];
-        foreach (var joined in bins.GroupBy(bin => Math.ScaleB(Math.Floor(Math.ScaleB(bin[From], 1 - Math.ILogB(bin[From]))), Math.ILogB(bin[From]) - 1)))
+        foreach (var joined in bins.Where(bin => bin[From] > 0).GroupBy(bin => Math.Floor(bin[From] / Width(bin[From])) * Width(bin[From])))
         {
-            var (from, to) = (joined.Key, joined.Key + Math.ScaleB(0.5, Math.ILogB(joined.Key)));
+            var (from, to) = (joined.Key, joined.Key + Width(joined.Key));
             to = until > from && until < to ? until : to;
             var height = joined.Sum(bin => bin[Share]) / (isLog ? Math.Log2(to / from) : to - from);
             if (outline.Count > 0 && outline[^1].Time == from)
@@ -90,5 +96,7 @@ internal static class ExtinctionFigures
         }
 
         return ([.. outline.Select(each => each.Time)], [.. outline.Select(each => each.Height)]);
+
+        static double Width(double time) => Math.ScaleB(0.5, Math.ILogB(time));
     }
 }

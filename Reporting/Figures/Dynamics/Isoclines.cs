@@ -12,7 +12,8 @@ internal static class Isoclines
         .Select(i => isLog ? low * Math.Pow(high / low, (double)i / Cells) : high * Math.Max(1e-6, (double)i / Cells))];
 
     /// <summary>The isocline of <paramref name="species"/> with all but the two absent. NaN parts its branches.</summary>
-    public static (double[] X, double[] Y) Trace(Point point, int species, (int Species, double[] Sizes) across, (int Species, double[] Sizes) up)
+    public static (double[] X, double[] Y) Trace(
+        Point point, int species, (int Species, double[] Sizes) across, (int Species, double[] Sizes) up)
     {
         var (field, state) = (new VectorField(point), new double[point.Start.Length]);
         var growth = Array.ConvertAll(across.Sizes, x => Array.ConvertAll(up.Sizes, y => Growth(x, y)));
@@ -21,7 +22,8 @@ internal static class Isoclines
         {
             for (var j = 0; j < Cells; j++)
             {
-                (double, double)?[] edges = [Zero(i, j, i + 1, j), Zero(i + 1, j, i + 1, j + 1), Zero(i, j + 1, i + 1, j + 1), Zero(i, j, i, j + 1)];
+                (double, double)?[] edges =
+                    [Zero(i, j, i + 1, j), Zero(i + 1, j, i + 1, j + 1), Zero(i, j + 1, i + 1, j + 1), Zero(i, j, i, j + 1)];
                 foreach (var pair in edges.OfType<(double, double)>().Chunk(2).Where(pair => pair.Length == 2))
                 {
                     Link(pair[0], pair[1]);
@@ -47,7 +49,8 @@ internal static class Isoclines
 
         return ([.. line.Select(each => each.X)], [.. line.Select(each => each.Y)]);
 
-        void Link((double, double) from, (double, double) to) => (links.TryGetValue(from, out var known) ? known : links[from] = []).Add(to);
+        void Link((double, double) from, (double, double) to) =>
+            (links.TryGetValue(from, out var known) ? known : links[from] = []).Add(to);
 
         double Growth(double x, double y)
         {

@@ -23,12 +23,16 @@ internal static class PathFigure
             .Select(row => row[High]).DefaultIfEmpty().Max()).Where(peak => peak > 0).ToList();
         var isUneven = peaks.Count > 1 && peaks.Max() > 25 * peaks.Min();
         var splits = isUneven && request.IsLogY is null && selection.Groups.Count * selection.Species.Count <= 12;
-        var panels = selection.Panels(new("Time"), new("Population size", isUneven && !splits && !selection.HasLines, Min: 0), selection.Species, Marks, splits);
+        var y = selection.Up(new("Population size", isUneven && !splits && !selection.HasLines, Min: 0));
+        var panels = selection.Panels(new("Time"), y, selection.Species, Marks, splits);
+        var hasCalm = isNoisy && calm.Values.Any(path => path.Count > 0);
+        if (hasCalm)
+            panels[^1] = panels[^1] with { Marks = [.. panels[^1].Marks, new Line([], [], Ink.Black, "without noise", Stroke.Dashed)] };
 
         var caption = isNoisy
             ? "Solid lines are medians over all replicates, the extinct ones included, and bands hold the middle 90%."
                 + (kept is { Count: > 0 } ? " Thin lines are single replicates." : "")
-                + (calm.Values.Any(path => path.Count > 0) ? " Dashed lines are the same model without noise." : "")
+                + (hasCalm ? " Dashed lines are the same model without noise." : "")
             : results.Has("series") ? "Each species' size through time."
             : "Each species' size through time in the model without noise. Add 'record' to the study to see its replicates.";
         return selection.Finish("paths", "Population sizes through time", caption, panels);
@@ -51,12 +55,11 @@ internal static class PathFigure
                 yield break;
 
             // Growth without bound must not flatten the replicates.
-            var ceiling = 3 * selection.Species.SelectMany(each => series[(point.Index, each)]).Select(row => row[High]).DefaultIfEmpty().Max();
+            var ceiling = 3 * selection.Species.SelectMany(each => series[(point.Index, each)])
+                .Select(row => row[High]).DefaultIfEmpty().Max();
             var line = Thinning.Line(path, 1 + species, ink, null, Stroke.Dashed);
-            var floor = request.IsLogY ?? (isUneven && !splits) ? 0.01 : 0;
+            var floor = y.IsLog ? 0.01 : 0;
             yield return line with { Y = Array.ConvertAll(line.Y, size => size > ceiling || size < floor ? double.NaN : size) };
-            if (species == selection.Species[^1] && point == selection.Groups[^1].Points[^1])
-                yield return new Line([], [], Ink.Black, "without noise", Stroke.Dashed);
         }
     }
 }

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Simulation.Analysis;
 
@@ -50,9 +51,9 @@ internal sealed class PhaseFigure
         if (across == up)
             return selection.Finish("phase", "Phase plane", "There is nothing to draw: a phase plane needs two different species.", []);
         var panels = selection.Groups.ConvertAll(Plane);
-        var caption = "Paths of the model without noise, each from its start to its end."
+        var caption = "Paths of the model without noise, each from its start to its end; a very long one is drawn only in part."
             + (Analyzer.TimedRate(Setup) is not null ? " The rates change with time, so there are no fixed isoclines or equilibria."
-                : Setup.SpeciesCount > 2 ? " The other species are out of sight, so paths may cross, and isoclines are drawn only if they are absent."
+                : Setup.SpeciesCount > 2 ? " Other species are out of sight, so paths may cross. Isoclines need them absent."
                 : " On its isocline a species neither grows nor shrinks.")
             + (Setup.Model.Interventions.Count > 0 ? " Isoclines and equilibria leave out the interventions." : "");
         return selection.Finish("phase", "Phase plane", caption, panels);
@@ -62,24 +63,28 @@ internal sealed class PhaseFigure
     {
         var coordinates = results.Study.Design.Coordinates(0);
         var points = values.Take(4).Select(value => Resolve([.. coordinates[..axis], value, .. coordinates[(axis + 1)..]])).ToList();
-        return points.TrueForAll(point => Dynamics(point) == Dynamics(points[0])) && points.Exists(point => !point.Start.SequenceEqual(points[0].Start));
+        return points.TrueForAll(point => Dynamics(point) == Dynamics(points[0]))
+            && points.Exists(point => !point.Start.SequenceEqual(points[0].Start));
     }
 
     private string Dynamics(Point point) => string.Join(' ', point.Parameters.Take(Setup.DynamicParameterCount));
 
     private Point Resolve(double[] coordinates) =>
-        (results.Has("equilibria") ? results.Study.Resolver.ResolveUnrounded(coordinates) : results.Study.Resolver.Resolve(coordinates)).Point;
+        results.Has("equilibria") ? results.Study.Resolver.ResolveUnrounded(coordinates).Point
+        : results.Study.Resolver.Resolve(coordinates).Point;
 
     private Panel Plane(PointGroup group)
     {
         var points = group.Points.ConvertAll(shown => (Shown: shown, Point: Resolve(shown.Coordinates)));
         var fields = Analyzer.TimedRate(Setup) is null ? points.DistinctBy(each => Dynamics(each.Point)).ToList() : [];
-        var isLabelled = selection.HasLines && (selection.Request.Lines is not null || points.DistinctBy(each => Dynamics(each.Point)).Count() > 1);
+        var isLabelled = selection.HasLines
+            && (selection.Request.Lines is not null || points.DistinctBy(each => Dynamics(each.Point)).Count() > 1);
         var replicates = points.SelectMany(each => Replicates(each.Shown)).ToList();
         var paths = points.ConvertAll(each => Path(each.Shown, each.Point, isLabelled)).FindAll(path => path.X.Length > 0);
         var rests = fields.SelectMany(each => Equilibria(each.Shown, each.Point)).ToList();
-        var starts = new Dots([.. points.Select(each => each.Point.Start[across])], [.. points.Select(each => each.Point.Start[up])], Ink.Grey, "start", Shape.Square);
-        var ends = new Dots([.. paths.Select(path => path.X[^1])], [.. paths.Select(path => path.Y[^1])], Ink.Grey, "end", Shape.Triangle);
+        var sizes = points.ConvertAll(each => each.Point.Start);
+        var starts = new Dots([.. sizes.Select(all => all[across])], [.. sizes.Select(all => all[up])], Ink.Black, "start", Shape.Square);
+        var ends = new Dots([.. paths.Select(path => path.X[^1])], [.. paths.Select(path => path.Y[^1])], Ink.Black, "end", Shape.Triangle);
 
         var (x, y) = (selection.Across(new(selection.NameOf(across))), selection.Up(new(selection.NameOf(up))));
         var wide = Extent(starts.X.Concat(rests.Select(each => each.X)), paths.Concat(replicates).SelectMany(path => path.X));
@@ -99,7 +104,8 @@ internal sealed class PhaseFigure
         marks.AddRange(rests.GroupBy(each => each.Stability).OrderBy(kind => kind.Key).Select(kind => new Dots(
             [.. kind.Select(each => each.X)], [.. kind.Select(each => each.Y)], Ink.Black, $"{AnalysisTables.NameOf(kind.Key)} equilibrium",
             kind.Key switch { Stability.Stable => Shape.Dot, Stability.Unstable => Shape.Ring, _ => Shape.Cross })));
-        return new(group.Title, x with { Min = x.IsLog ? wide.Low : 0, Max = wide.High }, y with { Min = y.IsLog ? tall.Low : 0, Max = tall.High }, marks);
+        x = x with { Min = x.IsLog ? wide.Low : 0, Max = wide.High };
+        return new(group.Title, x, y with { Min = y.IsLog ? tall.Low : 0, Max = tall.High }, marks);
     }
 
     /// <summary>Whether every other species is absent, and stays so.</summary>
@@ -116,9 +122,10 @@ internal sealed class PhaseFigure
         var until = Horizon(shown, point);
         var rows = DeterministicPath.Follow(point, until / 20, Thinning.MostValues / 2);
         var joint = rows.Count > 0 ? rows[^1][0] : -1;
-        rows.AddRange(DeterministicPath.Follow(point, until, 2 * Thinning.MostValues).Where(row => row[0] > joint));
+        rows.AddRange(DeterministicPath.Follow(point, until, 8 * Thinning.MostValues).Where(row => row[0] > joint));
         var (x, y) = Thinning.Orbit([.. rows.Select(row => row[1 + across])], [.. rows.Select(row => row[1 + up])]);
-        return isLabelled ? new(x, y, shown.Level, shown.Label) : new(x, y, Ink.Black, "path without noise");
+        return isLabelled ? new(x, y, shown.Level, shown.Label)
+            : new(x, y, kept.Count > 0 && !Setup.Engine.IsDeterministic ? Ink.Black : Ink.Grey, "path without noise");
     }
 
     private IEnumerable<Line> Replicates(ShownPoint shown) => Setup.Engine.IsDeterministic ? [] : kept[(shown.Index, across)]
@@ -130,14 +137,14 @@ internal sealed class PhaseFigure
     private List<(double X, double Y, Stability Stability)> Equilibria(ShownPoint shown, Point point)
     {
         if (results.Has("equilibria"))
-            return [.. equilibria[(shown.Index, across)].Zip(equilibria[(shown.Index, up)], (x, y) => (x[0], y[0], (Stability)(int)x[1]))];
+            return [.. equilibria[(shown.Index, across)].Zip(equilibria[(shown.Index, up)], (x, y) => (x[0], y[0], (Stability)x[1]))];
         using var patience = new CancellationTokenSource(DeterministicPath.Patience);
         try
         {
             return Setup.SpeciesCount > MostSpeciesToAnalyze ? []
                 : Analyzer.Equilibria(point, patience.Token).ConvertAll(each => (each.Sizes[across], each.Sizes[up], each.Stability));
         }
-        catch (Exception error) when (error is OperationCanceledException or ArithmeticException or MathNet.Numerics.NonConvergenceException)
+        catch (Exception error) when (error is OperationCanceledException or ArithmeticException or NonConvergenceException)
         {
             return [];
         }

@@ -9,7 +9,8 @@ internal static class RhythmFigures
     {
         var selection = new Selection(results, request);
         var rows = selection.Read("correlogram", ["lag", "correlation"]);
-        var panels = selection.Panels(new("Lag"), new("Autocorrelation", Min: -1, Max: 1), selection.Species, (point, species, ink, legend) =>
+        var (x, y) = (new Scale("Lag"), new Scale("Autocorrelation", Min: -1, Max: 1));
+        var panels = selection.Panels(x, y, selection.Species, (point, species, ink, legend) =>
             [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
         var caption = results.Has("correlogram")
             ? "The correlation of a size with itself a lag later, averaged over replicates with no extinction. Waves mean cycles."
@@ -25,7 +26,7 @@ internal static class RhythmFigures
         var panels = selection.Panels(x, y, selection.Species, (point, species, ink, legend) =>
             [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
         var caption = results.Has("spectrum")
-            ? "The variance of each size by frequency, averaged over replicates with no extinction. A peak is a cycle of period 1 / frequency."
+            ? "Variance by frequency, averaged over replicates with no extinction. A peak is a cycle of period 1 / frequency."
             : "There is nothing to draw: add 'spectrum' under 'record' in the study.";
         return selection.Finish("spectrum", "Power spectra", caption, panels);
     }

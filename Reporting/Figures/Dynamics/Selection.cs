@@ -18,27 +18,38 @@ internal sealed class Selection
 
     /// <param name="results">Where the points are.</param>
     /// <param name="request">What was asked for.</param>
-    /// <param name="sharesPanel">Whether points that differ along an axis share a panel, given its values, if the request leaves it open.</param>
+    /// <param name="sharesPanel">Whether an axis with these values gets lines, not panels, if the request leaves it open.</param>
     public Selection(SavedResults results, FigureRequest request, Func<int, double[], bool>? sharesPanel = null)
     {
         (this.results, Request, axes) = (results, request, results.Study.Design.Axes);
         var points = Matching().ToList();
-        var varying = Enumerable.Range(0, axes.Count).Where(axis => points.Exists(point => point.Coordinates[axis] != points[0].Coordinates[axis])).ToList();
+        var varying = Enumerable.Range(0, axes.Count)
+            .Where(axis => points.Exists(point => point.Coordinates[axis] != points[0].Coordinates[axis])).ToList();
         var panelAxes = request.Panels?.Select(Position).Where(axis => axis >= 0).ToList() ?? varying.FindAll(axis => !IsLine(axis));
-        var lineAxes = varying.Except(panelAxes).ToList();
+        var lineAxes = Brief([.. varying.Except(panelAxes)]);
+        panelAxes = Brief(panelAxes);
         var isAsked = request.Panels is not null || request.Lines is not null || request.Only.Count > 0;
 
         var levels = Evenly([.. points.Select(point => Describe(lineAxes, point)).Distinct()], isAsked ? MostLines : MostPoints);
-        var (levelOf, panels) = (levels.Index().ToDictionary(each => each.Item, each => each.Index), points.GroupBy(point => Describe(panelAxes, point)));
-        var mostPanels = isAsked ? MostAskedFor : request.Kind == FigureKind.Phase ? MostPoints : (MostPoints + levels.Count - 1) / Math.Max(1, levels.Count);
+        var levelOf = levels.Index().ToDictionary(each => each.Item, each => each.Index);
+        var panels = points.GroupBy(point => Describe(panelAxes, point));
+        var mostPanels = isAsked ? MostAskedFor
+            : request.Kind == FigureKind.Phase ? MostPoints
+            : (MostPoints + levels.Count - 1) / Math.Max(1, levels.Count);
         (matching, HasLines) = (points.Count, levels.Count > 1);
-        Groups = [.. Evenly([.. panels], mostPanels).Select(panel => new PointGroup(panel.Key == "" ? null : panel.Key, [.. Lines(panel)]))];
+        Groups = [.. Evenly([.. panels], mostPanels)
+            .Select(panel => new PointGroup(panel.Key == "" ? null : panel.Key, [.. Lines(panel)]))];
         Species = request.Species ?? [.. Enumerable.Range(0, Math.Min(MostSpecies, results.Study.Setup.SpeciesCount))];
 
-        // An axis that moves in step with the one named goes with it.
-        bool IsLine(int axis) => (request.Lines is null || request.Kind == FigureKind.Phase)
-            && sharesPanel?.Invoke(axis, [.. points.Select(point => point.Coordinates[axis]).Distinct()]) == true
-            || (Position(request.Lines) is >= 0 and var named && Kinds(named, axis) == Kinds(named, named) && Kinds(axis, axis) == Kinds(named, named));
+        bool IsLine(int axis) => (Position(request.Lines) is >= 0 and var named && Decides(named, axis) && Decides(axis, named))
+            || ((request.Lines is null || request.Kind == FigureKind.Phase)
+                && sharesPanel?.Invoke(axis, [.. points.Select(point => point.Coordinates[axis]).Distinct()]) == true);
+
+        // A label stands for the values that go with it.
+        List<int> Brief(List<int> which) => which.FindAll(axis =>
+            axes[axis].Labels is not null || !which.Exists(other => axes[other].Labels is not null && Decides(other, axis)));
+
+        bool Decides(int axis, int other) => Kinds(axis, other) == Kinds(axis, axis);
 
         int Kinds(int a, int b) => points.Select(point => (point.Coordinates[a], point.Coordinates[b])).Distinct().Count();
 
@@ -65,11 +76,12 @@ internal sealed class Selection
 
     public string NameOf(int species) => results.Study.Setup.Model.Species[species].Name;
 
-    /// <summary>Some columns of the shown points' rows, by point and species; -1 is no species. Reading stops at the last of them.</summary>
+    /// <summary>Some columns of the shown points' rows, by point and species; -1 is no species. Reading stops after the last.</summary>
     public ILookup<(long Point, int Species), double[]> Read(string table, string[] columns, Func<SavedRow, bool>? keeps = null) =>
         Read(table, row => Array.ConvertAll(columns, row.Number), keeps);
 
-    public ILookup<(long Point, int Species), double[]> Read(string table, Func<SavedRow, double[]> take, Func<SavedRow, bool>? keeps = null)
+    public ILookup<(long Point, int Species), double[]> Read(
+        string table, Func<SavedRow, double[]> take, Func<SavedRow, bool>? keeps = null)
     {
         var wanted = Points.Select(point => point.Index).ToHashSet();
         var species = Species.Distinct().ToDictionary(NameOf);
@@ -81,16 +93,19 @@ internal sealed class Selection
     }
 
     /// <summary>A panel for each group, in which colours are species; or, if it has lines or is split, one for each species too.</summary>
-    public List<Panel> Panels(Scale x, Scale y, IReadOnlyList<int> species, Func<ShownPoint, int, Ink, string, IEnumerable<Mark>> draw, bool splits = false)
+    public List<Panel> Panels(
+        Scale x, Scale y, IReadOnlyList<int> species, Func<ShownPoint, int, Ink, string, IEnumerable<Mark>> draw, bool splits = false)
     {
         (x, y) = (Across(x), Up(y));
         if (!HasLines && !splits)
             return Groups.ConvertAll(group => new Panel(group.Title, x, y, [.. species.SelectMany(each => Marks(group, each))]));
         return [.. Groups.SelectMany(group => species.Select(each => new Panel(Title(group, each), x, y, [.. Marks(group, each)])))];
 
-        string Title(PointGroup group, int each) => each < 0 ? group.Title ?? "" : group.Title is null ? NameOf(each) : $"{NameOf(each)}: {group.Title}";
+        string Title(PointGroup group, int each) =>
+            each < 0 ? group.Title ?? "" : group.Title is null ? NameOf(each) : $"{NameOf(each)}: {group.Title}";
 
-        IEnumerable<Mark> Marks(PointGroup group, int each) => group.Points.SelectMany(point => HasLines ? draw(point, each, point.Level, point.Label!)
+        IEnumerable<Mark> Marks(PointGroup group, int each) => group.Points.SelectMany(point =>
+            HasLines ? draw(point, each, point.Level, point.Label!)
             : each < 0 ? draw(point, each, Ink.Black, "")
             : draw(point, each, Ink.Species(each), NameOf(each)));
     }
@@ -109,7 +124,8 @@ internal sealed class Selection
             caption += $" It shows {shown} of {matching:N0} points, evenly chosen; 'only' under 'figures' picks others.";
         if (showsSpecies && Request.Species is null && species > MostSpecies)
             caption += $" It shows the first {MostSpecies} of {species} species; 'species' under 'figures' picks others.";
-        return new(Request.Name ?? name, Request.Title ?? title, caption, panels.Count > 0 ? panels : [new(null, new(""), new(""), [])], Request.Columns);
+        panels = panels.Count > 0 ? panels : [new(null, new(""), new(""), [])];
+        return new(Request.Name ?? name, Request.Title ?? title, caption, panels, Request.Columns);
     }
 
     private static string Show(Axis axis, double value) =>

@@ -5,6 +5,8 @@ internal static class Thinning
 {
     public const int MostValues = 2000;
 
+    private const int MostCorners = 3 * MostValues;
+
     public static Line Line(IEnumerable<double[]> rows, int column, Ink ink, string? legend, Stroke stroke = Stroke.Solid)
     {
         var all = rows.ToArray();
@@ -32,18 +34,27 @@ internal static class Thinning
             legend);
     }
 
-    /// <summary>A path in a plane, less the steps too small to see.</summary>
+    /// <summary>A path in a plane, less the steps too short or too straight to see. A very long one skips to its end.</summary>
     public static (double[] X, double[] Y) Orbit(double[] x, double[] y)
     {
-        List<int> kept = [];
-        for (var i = 0; i < x.Length; i++)
+        if (x.Length < 3)
+            return (x, y);
+        var (width, height) = (x.Max() - x.Min(), y.Max() - y.Min());
+        List<int> kept = [0];
+        for (var i = 1; i < x.Length - 1 && kept.Count < MostCorners; i++)
         {
-            if (i == 0 || i == x.Length - 1 || Differs(x[i], x[kept[^1]]) || Differs(y[i], y[kept[^1]]))
+            var last = kept[^1];
+            if ((Differs(x[i], x[last]) || Differs(y[i], y[last])) && (Turns(last, i, width, height) || Turns(last, i, x[i], y[i])))
                 kept.Add(i);
         }
 
-        kept = Selection.Evenly(kept, 2 * MostValues);
-        return ([.. kept.Select(i => x[i])], [.. kept.Select(i => y[i])]);
+        double[] gap = kept.Count < MostCorners ? [] : [double.NaN];
+        return ([.. kept.Select(i => x[i]), .. gap, x[^1]], [.. kept.Select(i => y[i]), .. gap, y[^1]]);
+
+        // Measured against the whole path, as linear axes show it, or against the sizes here, as log axes do.
+        bool Turns(int from, int at, double unitX, double unitY) => !(Math.Abs(
+            Math.Atan2((y[at] - y[from]) / unitY, (x[at] - x[from]) / unitX)
+            - Math.Atan2((y[at + 1] - y[at]) / unitY, (x[at + 1] - x[at]) / unitX)) < 0.06);
 
         static bool Differs(double a, double b) => Math.Abs(a - b) > 0.004 * Math.Max(a, b);
     }

@@ -1,0 +1,110 @@
+using Orleans.Sim.Reporting.Figures;
+using Orleans.Sim.Reporting.Figures.Dynamics;
+using Orleans.Sim.Reporting.Saved;
+using Orleans.Sim.Reporting.Tables;
+using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Tests;
+
+namespace Orleans.Sim.Reporting.Tests;
+
+public sealed class DynamicFigureTests : IDisposable
+{
+    private const string Death = "model: {species: {N: 1}, events: {death: N -> 0 @ d * N}}, until: 3, record: {every: 0.5}";
+
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public void Survival_follows_the_exponential_at_its_own_rate_only()
+    {
+        var results = Run($"{{{Death}, sweep: {{d: [1, 1.2]}}, replicates: 4000}}");
+        var lines = Draw(results, new(FigureKind.Survival)).Marks.Cast<Line>().ToList();
+
+        Assert.Equal(["d = 1", "d = 1.2"], lines.Select(line => line.Legend));
+        Assert.True(Fits(lines[0], 1) && Fits(lines[1], 1.2));
+        Assert.False(Fits(lines[1], 1));
+
+        static bool Fits(Line line, double rate) => Math.Exp(-rate) is var left
+            && Math.Abs(line.Y[Array.IndexOf(line.X, 1)] - left) < 4.5 * Math.Sqrt(left * (1 - left) / 4000);
+    }
+
+    [Fact]
+    public void The_area_under_the_times_is_the_share_that_went_extinct()
+    {
+        var results = Run($"{{{Death}, sweep: {{d: [1]}}, replicates: 200}}");
+        var line = Draw(results, new(FigureKind.Times)).Marks.OfType<Line>().Single();
+
+        var area = Enumerable.Range(1, line.X.Length - 1).Sum(i => line.Y[i] * Math.Log2(line.X[i] / line.X[i - 1]));
+        Assert.Equal(1 - Draw(results, new(FigureKind.Survival)).Marks.Cast<Line>().Single().Y[^1], area, 1e-9);
+    }
+
+    [Fact]
+    public void Paths_keep_the_chosen_point_and_add_its_path_without_noise()
+    {
+        var request = new FigureRequest(FigureKind.Paths) { Only = new Dictionary<string, double[]> { ["d"] = [2] } };
+        var panel = Draw(Run($"{{{Death}, sweep: {{d: [1, 2]}}, replicates: 100}}"), request);
+
+        var calm = panel.Marks.OfType<Line>().First(line => line.Stroke == Stroke.Dashed);
+        Assert.All(calm.X.Zip(calm.Y), each => Assert.Equal(Math.Exp(-2 * each.First), each.Second, 1e-6));
+        Assert.Equal(3, calm.X[^1], 0.01);
+    }
+
+    [Fact]
+    public void A_large_sweep_is_sampled_and_says_so()
+    {
+        var results = Run($"{{{Death}, sweep: {{d: {{from: 1, to: 30, step: 1}}}}, replicates: 10}}");
+        var figure = DynamicFigures.For(results, new(FigureKind.Paths)).Single();
+
+        Assert.Equal((12, "d = 1", "d = 30"), (figure.Panels.Count, figure.Panels[0].Title, figure.Panels[^1].Title));
+        Assert.Contains("12 of 30 points", figure.Caption);
+    }
+
+    [Fact]
+    public void Starts_share_a_plane_whose_isoclines_cross_at_the_equilibrium()
+    {
+        var results = Run("""
+            model:
+              species: {N: 1, P: 1}
+              events: {birth: N -> 2 N @ 2 * N, meal: N + P -> 2 P @ N * P, death: P -> 0 @ 3 * P}
+            sweep: {N: [1, 2]}
+            engine: ode
+            until: 5
+            """);
+        var marks = Draw(results, new(FigureKind.Phase)).Marks;
+
+        Assert.Equal([1, 2], marks.OfType<Dots>().Single(dots => dots.Legend == "start").X);
+        Assert.Equal(2, Isocline("N").Y.Where(double.IsFinite).Average(), 1e-3);
+        Assert.Equal(3, Isocline("P").X.Where(double.IsFinite).Average(), 1e-3);
+        var centre = marks.OfType<Dots>().Single(dots => dots.Legend == "neutral equilibrium");
+        Assert.Equal((3, 2), (centre.X.Single(), centre.Y.Single()));
+
+        Line Isocline(string species) => marks.OfType<Line>().Single(line => line.Legend == $"{species} isocline");
+    }
+
+    [Fact]
+    public void Thinning_keeps_a_spike()
+    {
+        var line = Thinning.Line(Enumerable.Range(0, 100_000).Select(i => new double[] { i, i == 54_321 ? 9 : 1 }), 1, Ink.Black, null);
+
+        Assert.InRange(line.X.Length, 1000, Thinning.MostValues);
+        Assert.Equal(54_321, line.X[Array.IndexOf(line.Y, 9)]);
+    }
+
+    private static Panel Draw(SavedResults results, FigureRequest request) => DynamicFigures.For(results, request).Single().Panels.Single();
+
+    private SavedResults Run(string yaml)
+    {
+        var study = TestStudies.Read(yaml);
+        using (var folder = new ResultsFolder(scratch.Root))
+        {
+            var writer = new PointTableWriter<PointResult>(study, RunTables.For(study), folder);
+            foreach (var (i, answer) in study.SettleAll().Index())
+                writer.Write(i, study.At(i), new(i, answer));
+            folder.Commit();
+        }
+
+        scratch.Write("study.json", "{}");
+        return SavedResults.Open(scratch.Root, study);
+    }
+}
