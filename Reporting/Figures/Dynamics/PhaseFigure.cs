@@ -1,13 +1,14 @@
 using MathNet.Numerics;
 using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Simulation.Analysis;
+using Orleans.Sim.Simulation.Models;
 
 namespace Orleans.Sim.Reporting.Figures.Dynamics;
 
 /// <summary>One species against another: paths from their starts to their ends, isoclines and equilibria.</summary>
 internal sealed class PhaseFigure
 {
-    private const int MostReplicates = 2, MostSpeciesToAnalyze = 5;
+    private const int MostReplicates = 2, MostSpeciesToAnalyze = 5, CoarseRows = 600, FineRows = 12_000;
     private const double UsualHorizon = 200;
 
     private readonly SavedResults results;
@@ -118,14 +119,21 @@ internal sealed class PhaseFigure
 
     private Line Path(ShownPoint shown, Point point, bool isLabelled)
     {
-        // The early part moves fastest, so it is followed more closely.
+        // The early part moves fastest, so it is followed more closely. Only a path that keeps winding needs a finer second run.
         var until = Horizon(shown, point);
-        var rows = DeterministicPath.Follow(point, until / 20, Thinning.MostValues / 2);
-        var joint = rows.Count > 0 ? rows[^1][0] : -1;
-        rows.AddRange(DeterministicPath.Follow(point, until, 8 * Thinning.MostValues).Where(row => row[0] > joint));
-        var (x, y) = Thinning.Orbit([.. rows.Select(row => row[1 + across])], [.. rows.Select(row => row[1 + up])]);
+        var early = DeterministicPath.Follow(point, until / 20, CoarseRows);
+        var (x, y) = Orbit(CoarseRows);
+        if (x.Length > CoarseRows / 3 && Setup.Model.Kind == ModelKind.Events)
+            (x, y) = Orbit(FineRows);
         return isLabelled ? new(x, y, shown.Level, shown.Label)
             : new(x, y, kept.Count > 0 && !Setup.Engine.IsDeterministic ? Ink.Black : Ink.Grey, "path without noise");
+
+        (double[] X, double[] Y) Orbit(int count)
+        {
+            var late = DeterministicPath.Follow(point, until, count).Where(row => early.Count == 0 || row[0] > early[^1][0]);
+            var rows = early.Concat(late).ToList();
+            return Thinning.Orbit([.. rows.Select(row => row[1 + across])], [.. rows.Select(row => row[1 + up])]);
+        }
     }
 
     private IEnumerable<Line> Replicates(ShownPoint shown) => Setup.Engine.IsDeterministic ? [] : kept[(shown.Index, across)]

@@ -44,8 +44,11 @@ internal static class Thinning
         for (var i = 1; i < x.Length - 1 && kept.Count < MostCorners; i++)
         {
             var last = kept[^1];
-            if ((Differs(x[i], x[last]) || Differs(y[i], y[last])) && (Turns(last, i, width, height) || Turns(last, i, x[i], y[i])))
+            if ((Differs(x[i], x[last], width) || Differs(y[i], y[last], height))
+                && (Turns(last, i, width, height) || Turns(last, i, x[i], y[i])))
+            {
                 kept.Add(i);
+            }
         }
 
         double[] gap = kept.Count < MostCorners ? [] : [double.NaN];
@@ -56,6 +59,6 @@ internal static class Thinning
             Math.Atan2((y[at] - y[from]) / unitY, (x[at] - x[from]) / unitX)
             - Math.Atan2((y[at + 1] - y[at]) / unitY, (x[at + 1] - x[at]) / unitX)) < 0.06);
 
-        static bool Differs(double a, double b) => Math.Abs(a - b) > 0.004 * Math.Max(a, b);
+        static bool Differs(double a, double b, double extent) => Math.Abs(a - b) > (0.004 * Math.Max(a, b)) + (1e-6 * extent);
     }
 }
