@@ -12,6 +12,7 @@ internal static class CommandLine
             RunCommand.Create(),
             ValidateCommand.Create(),
             AnalyzeCommand.Create(),
+            ReportCommand.Create(),
             ReplayCommand.Create(),
             InitCommand.Create(),
             BundledCommands.Models(),

@@ -8,24 +8,33 @@ internal sealed class ResultsFolder : IDisposable
 {
     private const string StagingName = ".staging";
 
+    private static readonly string[] OwnTables =
+    [
+        "points", "outcomes", "series", "trajectories", "extinction_times", "correlogram", "spectrum",
+        "thresholds", "threshold_fit", "equilibria", "invasion", "influence",
+    ];
+
     /// <summary>Every file that any command may leave here. A run removes those that it does not write.</summary>
     private static readonly string[] OwnFiles =
     [
-        "points.csv", "outcomes.csv", "series.csv", "trajectories.csv", "extinction_times.csv", "correlogram.csv", "spectrum.csv",
-        "thresholds.csv", "threshold_fit.csv", "equilibria.csv", "invasion.csv", "influence.csv", "study.json",
+        .. OwnTables.SelectMany(table => Enum.GetValues<TableFormat>().Select(format => FileOf(table, format))),
+        "study.json", Report.ReportWriter.FileName,
     ];
 
     private readonly string staging;
     private readonly OrderedDictionary<string, FileStream> files = [];
-    private readonly List<CsvTable> tables = [];
+    private readonly List<ITable> tables = [];
+    private readonly TableFormat format;
 
-    public ResultsFolder(string path)
+    public ResultsFolder(string path, TableFormat format = TableFormat.Csv)
     {
-        (Location, staging) = (path, Path.Combine(path, StagingName));
+        (Location, staging, this.format) = (path, Path.Combine(path, StagingName), format);
         Directory.CreateDirectory(staging);
     }
 
     public string Location { get; }
+
+    public static string FileOf(string table, TableFormat format) => $"{table}.{format.ToString().ToLowerInvariant()}";
 
     /// <summary>Throws as writing would, and disturbs no run that is writing here now.</summary>
     public static void CheckWritable(string path)
@@ -37,9 +46,10 @@ internal sealed class ResultsFolder : IDisposable
     public Stream Create(string name) =>
         files[name] = new(Path.Combine(staging, name), FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0);
 
-    public CsvTable CreateTable(string name, IEnumerable<string> header)
+    public ITable CreateTable(string name, IEnumerable<Column> header)
     {
-        tables.Add(CsvTable.Start(Create($"{name}.csv"), header));
+        var file = Create(FileOf(name, format));
+        tables.Add(format == TableFormat.Csv ? CsvTable.Start(file, header.Select(each => each.Name)) : new ParquetTable(file, header));
         return tables[^1];
     }
 

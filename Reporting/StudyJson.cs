@@ -9,7 +9,11 @@ using Orleans.Sim.Simulation.Models;
 namespace Orleans.Sim.Reporting;
 
 /// <summary>What one command did to get its results.</summary>
-internal sealed record RunFacts(DateTimeOffset Started, TimeSpan Elapsed, long ReplicatesComputed, long EventsComputed, long PointsFailed);
+internal sealed record RunFacts(DateTimeOffset Started, TimeSpan Elapsed, long ReplicatesComputed, long EventsComputed, long PointsFailed)
+{
+    /// <summary>Null if the study is done. An unfinished one may have none, while it searches for its thresholds.</summary>
+    public long? PointsPending { get; init; }
+}
 
 /// <summary>Writes study.json: the study with every default and flag applied, and how the run went.</summary>
 internal static class StudyJson
@@ -25,8 +29,10 @@ internal static class StudyJson
             ["id"] = study.Id,
             ["seed"] = study.Setup.Seed,
             ["approximate"] = study.Setup.Caveat is not null,
+            ["partial"] = facts.PointsPending is not null,
             ["points"] = study.Design.Count,
             ["points_failed"] = facts.PointsFailed,
+            ["points_pending"] = facts.PointsPending ?? 0,
             ["replicates_computed"] = facts.ReplicatesComputed,
             ["events_computed"] = facts.EventsComputed,
             ["versions"] = new JsonObject

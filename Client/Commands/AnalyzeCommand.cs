@@ -8,9 +8,9 @@ internal static class AnalyzeCommand
 {
     public static Command Create()
     {
-        var (output, threads, quiet) = (Options.Out(), Options.Threads(), Options.Quiet());
-        var command = new Command("analyze", "Find the equilibria, their stability and who can invade, with no simulation") { output, threads, quiet };
-        var arguments = new StudyArguments(command);
+        var (threads, quiet) = (Options.Threads(), Options.Quiet());
+        var command = new Command("analyze", "Find the equilibria, their stability and who can invade, with no simulation") { threads, quiet };
+        var (arguments, output) = (new StudyArguments(command), new OutputArguments(command));
         return command.Does(parsed =>
         {
             var study = arguments.Read(parsed, simulates: false);
@@ -34,7 +34,8 @@ internal static class AnalyzeCommand
                 Messages.Say($"{study.Source.Path}: warning: 'analyze' leaves out interventions ({names}). To include them, use 'run'.");
             }
 
-            return Analyze(study, new(study, parsed.GetValue(output), isQuiet: true), Options.ThreadsOr(parsed.GetValue(threads)), parsed.GetValue(quiet));
+            var destination = new ResultsWriter(study, output.Read(parsed), parsed.GetValue(quiet));
+            return Analyze(study, destination, Options.ThreadsOr(parsed.GetValue(threads)), parsed.GetValue(quiet));
         });
     }
 
@@ -44,7 +45,7 @@ internal static class AnalyzeCommand
         using var interruption = new Interruption();
         try
         {
-            using var results = new ResultsFolder(destination.Location);
+            using var results = destination.Open();
             var tables = new PointTableWriter<PointAnalysis>(study, AnalysisTables.For(study), results);
             foreach (var result in Analyzer.InOrder(study, threads, interruption.Token))
             {
@@ -71,7 +72,8 @@ internal static class AnalyzeCommand
             Messages.Say($"Analyzed in {Messages.Duration((DateTimeOffset.UtcNow - started).TotalSeconds)}. The results are in {destination.Location}");
         }
 
-        return ResultsWriter.Conclude(overview.Failures, overview.PointsFailed, study.Design.Count);
+        destination.Draw(interruption.Token);
+        return destination.Conclude(overview.Failures, overview.PointsFailed, study.Design.Count);
     }
 
     private static void Show(Study study, AnalysisOverview overview)

@@ -5,8 +5,6 @@ internal static class Options
 {
     private const int MostThreads = 4096;
 
-    public static Option<string> Out() => Folder("--out", "The folder for the results [default: results/NAME]");
-
     public static Argument<string> Id() => new("ID") { Description = "The study's id, as 'submit' and 'list' print it" };
 
     public static Option<bool> Json() => new("--json") { Description = "Print JSON" };

@@ -6,16 +6,17 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        var (output, threads, quiet) = (Options.Out(), Options.Threads(), Options.Quiet());
+        var (threads, quiet) = (Options.Threads(), Options.Quiet());
         var store = Options.Folder("--store", "The folder that keeps finished work [default: .store in the results folder]");
-        var command = new Command("run", "Run a study and write its results. Run again, it resumes") { output, store, threads, quiet };
+        var command = new Command("run", "Run a study and write its results. Run again, it resumes") { store, threads, quiet };
         var (arguments, cluster) = (new StudyArguments(command), new ClusterArguments(command, waits: true));
+        var output = new OutputArguments(command);
         return command.Does(async parsed =>
         {
             var (study, isQuiet) = (arguments.Read(parsed), parsed.GetValue(quiet));
             if (cluster.IsGiven(parsed) && (parsed.GetValue(store) is not null || parsed.GetValue(threads) is not null))
                 Messages.Say("warning: --store and --threads do nothing with --cluster, whose silos have their own.");
-            var results = new ResultsWriter(study, parsed.GetValue(output), isQuiet);
+            var results = new ResultsWriter(study, output.Read(parsed), isQuiet);
             results.CheckWritable();
             if (cluster.IsGiven(parsed))
                 return await cluster.Use(parsed, service => service.Run(study, results, isQuiet));

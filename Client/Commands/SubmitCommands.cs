@@ -39,20 +39,23 @@ internal static class SubmitCommands
 
     public static Command Results()
     {
-        var (id, output, json, quiet) = (Options.Id(), Options.Out(), Options.Json(), Options.Quiet());
-        var command = new Command("results", "Fetch a study's results from a cluster") { id, output, json, quiet };
-        var cluster = new ClusterArguments(command);
+        var (id, json, quiet) = (Options.Id(), Options.Json(), Options.Quiet());
+        var command = new Command("results", "Fetch a study's results from a cluster, or as many as are done") { id, json, quiet };
+        var (output, cluster) = (new OutputArguments(command), new ClusterArguments(command));
         return command.Does(parsed => cluster.Use(parsed, async service =>
         {
             var status = await service.Status(parsed.GetRequiredValue(id));
+            if (status.State == StudyState.Deleting)
+                throw new InputException($"Study {status.Id} is being deleted. Submit it again once it is gone.");
+
+            var writer = new ResultsWriter(await service.Fetch(status.Id), output.Read(parsed), parsed.GetValue(quiet) || parsed.GetValue(json));
+            var code = await writer.Write(service, status.Computed, isPartial: status.State != StudyState.Done);
             if (status.State != StudyState.Done)
             {
                 var next = status.State == StudyState.Running ? $"Wait for it with 'orleans-sim wait {status.Id}'" : "Submit it again to go on";
-                throw new InputException($"Study {status.Id} is not done: {StatusView.Describe(status)}. {next}.");
+                Messages.Say($"Study {status.Id} is not done: {StatusView.Describe(status)}. {next}.");
             }
 
-            var writer = new ResultsWriter(await service.Fetch(status.Id), parsed.GetValue(output), parsed.GetValue(quiet) || parsed.GetValue(json));
-            var code = await writer.Write(service, status.Computed);
             if (parsed.GetValue(json))
                 StatusView.Print(status, asJson: true);
             return code;

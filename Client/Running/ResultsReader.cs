@@ -7,14 +7,15 @@ internal static class ResultsReader
     /// <summary>Reads run ahead of the writer by this many points; fewer when each holds a long series.</summary>
     private const int ReadAhead = 256, ReadAheadWithSeries = 4;
 
-    public static async IAsyncEnumerable<PointResult> InOrder(Study study, StudyService service)
+    /// <summary>With <paramref name="isPartial"/>, a point that the store lacks is pending, and no sign of damage.</summary>
+    public static async IAsyncEnumerable<PointResult> InOrder(Study study, StudyService service, bool isPartial)
     {
         Queue<Task<PointResult>> pending = [];
         var most = study.Setup.Record is null ? ReadAhead : ReadAheadWithSeries;
         for (long next = 0; next < study.Design.Count || pending.Count > 0;)
         {
             while (next < study.Design.Count && pending.Count < most)
-                pending.Enqueue(Read(study, next++, service));
+                pending.Enqueue(Read(study, next++, service, isPartial));
             service.Cancellation.ThrowIfCancellationRequested();
             yield return await pending.Dequeue();
         }
@@ -26,9 +27,11 @@ internal static class ResultsReader
     private static FatalException Missing(string what) =>
         new($"The store is damaged: {what} was finished, but is no longer in it. Restore the store from a copy, or use a new one.");
 
-    private static async Task<PointResult> Read(Study study, long index, StudyService service)
+    private static async Task<PointResult> Read(Study study, long index, StudyService service, bool isPartial)
     {
-        var answer = await PointSearch.Settle(study, study.At(index), service.Read) ?? throw Missing($"point {index}");
+        var point = study.At(index);
+        var answer = await PointSearch.Settle(study, point, service.Read)
+            ?? (isPartial ? new(point, null, null) : throw Missing($"point {index}"));
 
         // Working the outcomes out here lets several points do so at once.
         _ = answer.Outcomes;

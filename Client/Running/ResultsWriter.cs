@@ -1,16 +1,22 @@
 using Orleans.Sim.Reporting;
+using Orleans.Sim.Reporting.Report;
+using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Reporting.Tables;
 using Orleans.Sim.Simulation.Sampling;
 using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Client.Running;
 
-/// <summary>Fetches a finished study's results, writes its folder and shows its table.</summary>
-internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
+/// <summary>Fetches a study's results, writes its folder and shows its table.</summary>
+internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
 {
     private readonly DateTimeOffset started = DateTimeOffset.UtcNow;
 
-    public string Location { get; } = folder ?? Path.Combine("results", AsFolderName(study.Name));
+    public string Location { get; } = output.Folder ?? Path.Combine("results", AsFolderName(study.Name));
+
+    private string PointsFile => ResultsFolder.FileOf("points", output.Format);
+
+    public ResultsFolder Open() => new(Location, output.Format);
 
     /// <summary>Fails before a long run, rather than after it.</summary>
     public void CheckWritable()
@@ -25,24 +31,28 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         }
     }
 
-    public async Task<ExitCode> Write(StudyService service, Effort computed)
+    /// <summary>Partial results have no thresholds or influences, which the missing points would bias.</summary>
+    public async Task<ExitCode> Write(StudyService service, Effort computed, bool isPartial = false)
     {
-        var overview = new Overview(study);
-        var survey = study.Threshold is { } threshold ? new ThresholdSurvey(study, threshold) : null;
-        var influences = InfluenceSurvey.For(study);
+        var (overview, pending) = (new Overview(study), 0L);
+        var survey = !isPartial && study.Threshold is { } threshold ? new ThresholdSurvey(study, threshold) : null;
+        var influences = isPartial ? null : InfluenceSurvey.For(study);
         try
         {
-            using var results = new ResultsFolder(Location);
+            using var results = Open();
             var tables = new PointTableWriter<PointResult>(study, RunTables.For(study), results);
-            await foreach (var result in ResultsReader.InOrder(study, service))
+            await foreach (var result in ResultsReader.InOrder(study, service, isPartial))
             {
                 tables.Write(result.Index, result.Point, result);
-                overview.Add(result);
+                if (RunTables.IsPending(result))
+                    pending++;
+                else
+                    overview.Add(result);
                 survey?.Add(result.Answer);
                 influences?.Add(result.Answer);
             }
 
-            for (long line = 0, lines = ThresholdSearch.CountIn(study); line < lines; line++)
+            for (long line = 0, lines = isPartial ? 0 : ThresholdSearch.CountIn(study); line < lines; line++)
             {
                 var refinement = await ResultsReader.Refined(study, line, service);
                 survey!.Add(refinement);
@@ -57,7 +67,10 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
                 ThresholdTables.Write(survey, results);
             if (influences is not null)
                 InfluenceTable.Write(study, influences, results);
-            var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed);
+            var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed)
+            {
+                PointsPending = isPartial ? pending : null,
+            };
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
             if (!isQuiet && overview.PointsFailed < overview.Points)
@@ -68,19 +81,42 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
             throw CannotWrite(error);
         }
 
+        Draw(service.Cancellation);
         if (overview.PointsShort > 0)
-            Messages.Say($"warning: {Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in points.csv says which.");
-        return Conclude(overview.Failures, overview.PointsFailed, overview.Points);
+            Messages.Warn($"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in {PointsFile} says which.");
+        var code = Conclude(overview.Failures, overview.PointsFailed, overview.Points);
+        if (isPartial)
+            Messages.Say(PartialResults.Notice(study, pending));
+        return isPartial ? ExitCode.Done : code;
+    }
+
+    /// <summary>Replaces the figures and the report. The tables are safe by now, so whatever goes wrong is only a warning.</summary>
+    public void Draw(CancellationToken cancellation)
+    {
+        try
+        {
+            new FigureFolder(Location).Clear();
+            if (!output.HasFigures)
+                return;
+            ReportWriter.Write(SavedResults.Open(Location, study), Messages.Warn, cancellation);
+            if (!isQuiet)
+                Messages.Say($"The report is {Path.Combine(Location, ReportWriter.FileName)}");
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            Messages.Warn($"the tables are written, but the figures could not be replaced: {error.Message.TrimEnd('.')}. "
+                + $"'orleans-sim report {Location}' tries again.");
+        }
     }
 
     /// <summary>Tells of the failed points, if there are any.</summary>
-    public static ExitCode Conclude(IEnumerable<string> reasons, long failed, long points)
+    public ExitCode Conclude(IEnumerable<string> reasons, long failed, long points)
     {
         if (failed == 0)
             return ExitCode.Done;
         foreach (var reason in reasons)
             Messages.Say(Prose.Printable(reason));
-        Messages.Say($"{failed:N0} of {Prose.Count(points, "point")} failed; points.csv gives each reason.");
+        Messages.Say($"{failed:N0} of {Prose.Count(points, "point")} failed; {PointsFile} gives each reason.");
         return ExitCode.FailedPoints;
     }
 
@@ -98,7 +134,8 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
     private void Show(Overview overview, ThresholdSurvey? survey, InfluenceSurvey? influences, RunFacts facts)
     {
         var (header, rows, caption) = overview.Table();
-        Messages.Print($"{study.Name}: {Messages.SizeOf(study)}");
+        var partial = facts.PointsPending is null ? "" : $" (partial: {overview.Points:N0} finished)";
+        Messages.Print($"{study.Name}: {Messages.SizeOf(study)}{partial}");
         Messages.Print("");
         TextTable.Print(header, rows);
         Messages.Print("");
@@ -117,7 +154,8 @@ internal sealed class ResultsWriter(Study study, string? folder, bool isQuiet)
         if (influences is not null && InfluenceTable.Strongest(study, influences) is (var titles, [_, ..] strongest))
         {
             Messages.Print("");
-            Messages.Print("The strongest influences, as partial rank correlations; influence.csv has them all:");
+            var file = ResultsFolder.FileOf("influence", output.Format);
+            Messages.Print($"The strongest influences, as partial rank correlations; {file} has them all:");
             TextTable.Print(titles, strongest);
         }
 

@@ -7,6 +7,8 @@ internal static class Messages
 
     public static void Say(string lines) => Console.Error.WriteLine(string.Join('\n', lines.Split('\n').Select(Prose.Printable)));
 
+    public static void Warn(string message) => Say($"warning: {message}");
+
     public static string SizeOf(Study study) => $"{Prose.Count(study.Design.Count, "point")}"
         + (study.Setup.Engine.IsDeterministic ? $" by {study.Setup.Engine.Name}"
             : study.HalfWidth is { } halfWidth ? $" to ±{Numbers.Exact(halfWidth)}, with at most {Prose.Count(study.Replicates, "replicate")} each"

@@ -1,8 +1,5 @@
-using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using CsvHelper;
-using CsvHelper.Configuration;
 
 namespace Orleans.Sim.Reporting.Saved;
 
@@ -12,7 +9,11 @@ namespace Orleans.Sim.Reporting.Saved;
 /// </summary>
 internal sealed class SavedResults
 {
-    private SavedResults(string folder, JsonObject facts, Study study) => (Folder, Facts, Study) = (folder, facts, study);
+    private SavedResults(string folder, JsonObject facts, Study study)
+    {
+        (Folder, Facts, Study) = (folder, facts, study);
+        Format = File.Exists(Path.Combine(folder, "points.parquet")) ? TableFormat.Parquet : TableFormat.Csv;
+    }
 
     public string Folder { get; }
 
@@ -21,66 +22,62 @@ internal sealed class SavedResults
 
     public Study Study { get; }
 
+    public TableFormat Format { get; }
+
+    /// <summary>Whether the study was unfinished. Its points with the status <c>pending</c> have no rows in other tables.</summary>
+    public bool IsPartial => Facts["partial"]?.GetValueKind() == JsonValueKind.True;
+
     /// <exception cref="InputException">It is not a results folder.</exception>
     public static SavedResults Open(string folder, Study? known = null)
     {
         var path = Path.Combine(folder, "study.json");
         try
         {
-            var facts = JsonNode.Parse(File.ReadAllBytes(path))!.AsObject();
-            return new(folder, facts, known ?? StudyReader.Read(StudySource.FromBytes(Convert.FromBase64String((string?)facts["source"] ?? ""))));
+            var facts = JsonNode.Parse(File.ReadAllBytes(path))?.AsObject() ?? throw Damaged(path);
+            var study = known ?? StudyReader.Read(StudySource.FromBytes(Convert.FromBase64String((string?)facts["source"] ?? "")));
+            var results = new SavedResults(folder, facts, study);
+            return Array.Find(["points", results.Has("equilibria") ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
+                ? throw Damaged(results.PathOf(missing))
+                : results;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException or InvalidOperationException or FormatException or InvalidDataException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException or InvalidOperationException
+            or FormatException or InvalidDataException or ArgumentException)
         {
-            throw new InputException($"{path} is missing or damaged. Give a folder that 'run', 'results' or 'analyze' wrote.");
+            throw Damaged(path);
         }
     }
 
+    public string FileOf(string table) => ResultsFolder.FileOf(table, Format);
+
     public bool Has(string table) => File.Exists(PathOf(table));
 
-    /// <summary>The table's rows, or none if it is absent. One object stands for each row in turn, so keep only what is read from it.</summary>
+    /// <summary>The table's rows, or none if it is absent. One object stands for each row in turn: keep only what is read from it.</summary>
     public IEnumerable<SavedRow> Rows(string table)
     {
         if (!Has(table))
             yield break;
-        using var parser = new CsvParser(new StreamReader(PathOf(table)), new CsvConfiguration(CultureInfo.InvariantCulture) { BufferSize = 1 << 16, BadDataFound = null });
-        if (!parser.Read())
-            yield break;
-        var row = new SavedRow(parser, parser.Record!, Study.Design.Axes);
-        while (parser.Read())
+        using var reader = OpenTable(PathOf(table));
+        var row = new SavedRow(reader, Study.Design.Axes);
+        while (reader.Read())
             yield return row;
     }
 
-    private string PathOf(string table) => Path.Combine(Folder, $"{table}.csv");
-}
+    public InputException DamagedTable(string table) => Damaged(PathOf(table));
 
-internal sealed class SavedRow(CsvParser parser, string[] header, IReadOnlyList<Axis> axes)
-{
-    private readonly Dictionary<string, int> columns = header.Index().DistinctBy(each => each.Item).ToDictionary(each => each.Item, each => each.Index);
-    private readonly Dictionary<string, Dictionary<string, int>> labels = axes.Where(axis => axis.Labels is not null)
-        .ToDictionary(axis => axis.Name, axis => axis.Labels!.Index().DistinctBy(each => each.Item).ToDictionary(each => each.Item, each => each.Index));
+    private static InputException Damaged(string path) =>
+        new($"{path} is missing or damaged. Give a folder that 'run', 'results' or 'analyze' wrote.");
 
-    public long Point => (long)Number("point");
-
-    /// <summary>Empty for a column that the table lacks. The mark that guards a spreadsheet from a formula is taken off.</summary>
-    public string Text(string column) => !columns.TryGetValue(column, out var i) || i >= parser.Count ? ""
-        : parser[i] is ['\'', .. var rest] && CsvTable.LooksLikeFormula(rest) ? rest
-        : parser[i];
-
-    /// <summary>NaN for an empty cell.</summary>
-    public double Number(string column) => Text(column) switch
+    private IRowReader OpenTable(string path)
     {
-        "inf" => double.PositiveInfinity,
-        "-inf" => double.NegativeInfinity,
-        var text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN,
-    };
-
-    /// <summary>The value of an axis, or of an index in points.csv. A label's is the number of its first row.</summary>
-    public double Value(string name)
-    {
-        var column = columns.ContainsKey($"{name}.axis") ? $"{name}.axis" : columns.ContainsKey($"{name}.index") ? $"{name}.index" : name;
-        return labels.TryGetValue(name, out var rows) ? rows.GetValueOrDefault(Text(column)) : Number(column);
+        try
+        {
+            return Format == TableFormat.Csv ? new CsvRowReader(path) : new ParquetRowReader(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Damaged(path);
+        }
     }
 
-    public double[] Coordinates() => [.. axes.Select(axis => Value(axis.Name))];
+    private string PathOf(string table) => Path.Combine(Folder, FileOf(table));
 }

@@ -11,6 +11,9 @@ internal static class AnalysisTables
         return [Points(study, species), Equilibria(species), Invasion(species)];
     }
 
+    public static string VerdictColumn(Study study) =>
+        CsvTable.Distinct("verdict", "analysis", study.Setup.Model.Indices.Select(index => index.Name));
+
     public static string Present(Equilibrium equilibrium, string[] species) =>
         equilibrium.Present == 0 ? "none" : string.Join('+', species.Where((_, i) => equilibrium.Has(i)));
 
@@ -29,7 +32,7 @@ internal static class AnalysisTables
 
     private static PointTable<PointAnalysis> Points(Study study, string[] species) => new(
         "points",
-        [.. RunTables.PointColumnsOf(study), CsvTable.Distinct("verdict", "analysis", study.Setup.Model.Indices.Select(index => index.Name))],
+        [.. RunTables.PointColumnsOf(study), new(VerdictColumn(study), ColumnKind.Text)],
         result => [[
             result.Failure is null ? "done" : "failed", result.Failure, default, default, default,
             .. result.Point.Indices.Select(value => (Cell)value),

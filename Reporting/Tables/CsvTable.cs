@@ -6,7 +6,7 @@ using CsvHelper.Configuration;
 namespace Orleans.Sim.Reporting.Tables;
 
 /// <summary>Writes tidy CSV: UTF-8 with no byte-order mark, a header, points for decimals and LF.</summary>
-internal sealed class CsvTable(CsvWriter csv)
+internal sealed class CsvTable(CsvWriter csv) : ITable
 {
     /// <summary>The caller keeps the stream, and calls <see cref="Flush"/> only if it wants what was written.</summary>
     public static CsvTable Start(Stream stream, IEnumerable<string> header)
@@ -32,6 +32,8 @@ internal sealed class CsvTable(CsvWriter csv)
             WriteField(Format(cell));
         csv.NextRecord();
     }
+
+    void ITable.Write(RowStart start, ReadOnlySpan<Cell> cells) => Write(start.Fields, cells);
 
     public static bool LooksLikeFormula(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
 

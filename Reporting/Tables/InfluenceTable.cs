@@ -12,12 +12,12 @@ internal static class InfluenceTable
     public static void Write(Study study, InfluenceSurvey survey, ResultsFolder folder)
     {
         var table = folder.CreateTable(
-            "influence", [.. survey.OtherAxes.Select(axis => CsvTable.Distinct(axis.Name, "axis", Columns)), .. Columns]);
+            "influence", [.. survey.OtherAxes.Select(axis => Column.Of(axis, Columns)), .. Columns]);
         foreach (var row in survey.Rows)
         {
             var (prcc, low, high) = row.Prcc;
             table.Write(
-                CsvTable.Prefix(survey.OtherAxes.Zip(row.Others, Cell.Of)),
+                new(survey.OtherAxes.Zip(row.Others, Cell.Of)),
                 [RunTables.NameOf(row.Outcome), SpeciesOf(study, row), row.Parameter, prcc, low, high, row.Points]);
         }
     }

@@ -1,20 +1,20 @@
 namespace Orleans.Sim.Reporting.Tables;
 
 /// <summary>A result file in which each point has some rows, after its number and its axes.</summary>
-internal sealed record PointTable<T>(string Name, IReadOnlyList<string> Columns, Func<T, IEnumerable<Cell[]>> Rows);
+internal sealed record PointTable<T>(string Name, IReadOnlyList<Column> Columns, Func<T, IEnumerable<Cell[]>> Rows);
 
 /// <summary>Writes several tables in one pass over a study's points.</summary>
 internal sealed class PointTableWriter<T>(Study study, IReadOnlyList<PointTable<T>> tables, ResultsFolder folder)
 {
-    private readonly CsvTable[] files = [.. tables.Select(table => folder.CreateTable(table.Name, [
+    private readonly ITable[] files = [.. tables.Select(table => folder.CreateTable(table.Name, [
         "point",
-        .. study.Design.Axes.Select(axis => CsvTable.Distinct(axis.Name, "axis", table.Columns.Append("point"))),
+        .. study.Design.Axes.Select(axis => Column.Of(axis, table.Columns.Select(column => column.Name).Append("point"))),
         .. table.Columns,
     ]))];
 
     public void Write(long index, StudyPoint point, T result)
     {
-        var prefix = CsvTable.Prefix([index, .. study.Design.Axes.Zip(point.Coordinates, Cell.Of)]);
+        var prefix = new RowStart([index, .. study.Design.Axes.Zip(point.Coordinates, Cell.Of)]);
         foreach (var (table, file) in tables.Zip(files))
         {
             foreach (var row in table.Rows(result))

@@ -25,18 +25,25 @@ internal static class RunTables
 
     public static string NameOf(OutcomeKind kind) => kind.ToString().ToLowerInvariant();
 
-    public static string[] PointColumnsOf(Study study) =>
-        [.. PointColumns, .. study.Setup.Model.Indices.Select(index => CsvTable.Distinct(index.Name, "index", PointColumns.Append("point")))];
+    public static Column[] PointColumnsOf(Study study) =>
+    [
+        .. PointColumns,
+        .. study.Setup.Model.Indices.Select(index =>
+            new Column(CsvTable.Distinct(index.Name, "index", PointColumns.Append("point")), ColumnKind.Number)),
+    ];
+
+    /// <summary>A point of an unfinished study that has neither a summary nor a failure yet.</summary>
+    public static bool IsPending(PointResult result) => result is { Failure: null, Summary: null };
 
     private static PointTable<PointResult> Points(Study study) => new(
         "points",
         PointColumnsOf(study),
         result => [[
-            result.Failure is null ? "done" : "failed",
+            IsPending(result) ? "pending" : result.Failure is null ? "done" : "failed",
             result.Failure?.Reason ?? Remarks(study.Setup.Caveat, result.Answer.Note),
             result.Summary?.Replicates,
             result.Summary?.Events,
-            result.Point.Point.Until,
+            IsPending(result) && study.DecidedShare is not null ? null : result.Point.Point.Until,
             .. result.Point.Indices.Select(value => (Cell)value),
         ]]);
 

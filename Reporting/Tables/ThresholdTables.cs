@@ -17,9 +17,9 @@ internal static class ThresholdTables
 
         void Write(string name, IReadOnlyList<Axis> axes, string[] columns, IEnumerable<(double[] Coordinates, Cell[] Cells)> rows)
         {
-            var table = folder.CreateTable(name, [.. axes.Select(axis => CsvTable.Distinct(axis.Name, "axis", columns)), .. columns]);
+            var table = folder.CreateTable(name, [.. axes.Select(axis => Column.Of(axis, columns)), .. columns]);
             foreach (var (coordinates, cells) in rows)
-                table.Write([], [.. axes.Zip(coordinates, Cell.Of), .. cells]);
+                table.Write(new(axes.Zip(coordinates, Cell.Of)), cells);
         }
     }
 
