@@ -49,8 +49,14 @@ internal sealed class Tool : IDisposable
         return await tool.Finish();
     }
 
-    public static Tool Start(string folder, string commandLine, params string[] environment) =>
-        new(Program, folder, commandLine.Split(' ', StringSplitOptions.RemoveEmptyEntries), environment);
+    /// <summary>Figures are slow and mostly beside the point, so they are off. The command 'report' draws them.</summary>
+    public static Tool Start(string folder, string commandLine, params string[] environment)
+    {
+        var words = commandLine.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToList();
+        if (words is ["run" or "results" or "analyze", ..])
+            words.Insert(1, "--no-figures");
+        return new(Program, folder, words, environment);
+    }
 
     public static List<IDictionary<string, object>> Rows(string csv)
     {
