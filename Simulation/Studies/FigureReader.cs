@@ -24,7 +24,9 @@ internal static class FigureReader
             return null;
         var kind = Enum.Parse<FigureKind>(word, ignoreCase: true);
         var axes = design.Axes.Select(axis => axis.Name).ToList();
-        var plotted = kind == FigureKind.Phase ? [.. model.Species.Select(each => each.Name)] : axes.Concat(model.Indices.Select(each => each.Name)).ToList();
+        var plotted = kind == FigureKind.Phase
+            ? [.. model.Species.Select(each => each.Name)]
+            : kind == FigureKind.Coexistence ? axes.Concat(model.Indices.Select(each => each.Name)).ToList() : axes;
         return new(kind)
         {
             Name = Text("name"),
@@ -58,9 +60,11 @@ internal static class FigureReader
         {
             if (name.AsText("the name", faults) is not { } text)
                 return null;
-            if (!choices.Contains(text.Value))
-                faults.Add(text.Place, $"this figure cannot use {Prose.Quote(text.Value)}", choices.Count == 0 ? "the study has no axes" : Prose.Suggest(text.Value, choices));
-            return choices.Contains(text.Value) ? text.Value : null;
+            if (choices.Contains(text.Value))
+                return text.Value;
+            var hint = choices.Count == 0 ? "the study has no axes" : Prose.Suggest(text.Value, choices);
+            faults.Add(text.Place, $"this figure cannot use {Prose.Quote(text.Value)}", hint);
+            return null;
         }
     }
 }

@@ -11,7 +11,8 @@ public sealed class FigurePlannerTests
     [Fact]
     public void One_axis_gives_curves_with_gaps_and_without_points_off_the_grid()
     {
-        var panel = Plan("sweep: {d1: [3, 1, 2]}", $"{Outcomes}|0,first,P1,0.75,0.7,0.8|1,first,P1,0.25,0.2,0.3|3,first,P1,1,1,1")[0].Panels.Single();
+        var panel = Plan("sweep: {d1: [3, 1, 2]}", $"{Outcomes}|0,first,P1,0.75,0.7,0.8|1,first,P1,0.25,0.2,0.3|3,first,P1,1,1,1")[0]
+            .Panels.Single();
 
         var line = panel.Marks.OfType<Line>().Single();
         Assert.Equal([1, 2, 3], line.X);

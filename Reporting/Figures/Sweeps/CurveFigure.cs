@@ -42,7 +42,8 @@ internal static class CurveFigure
             var across = x?.Scale(request.XLabel, request.IsLogX) ?? new(request.XLabel ?? "", Categories: [.. Legends()]);
             var panels = Enumerable.Range(0, layout.PanelCount).Select(panel =>
                 new Panel(layout.PanelTitle(panel), across, y, [.. Enumerable.Range(0, lineCount).SelectMany(line => Marks(panel, line))]));
-            var caption = Caption(sweep, first) + (crossings?.Has(0) == true ? $" The upright line is where {sweep.Study.Threshold!.Where} begins." : "")
+            var caption = Caption(sweep, first)
+                + (crossings?.Has(0) == true ? $" The upright line is where {sweep.Study.Threshold!.Where} begins." : "")
                 + layout.Notes + sweep.SpeciesNote(request);
             return [new(request.Name ?? sweep.NameOf(first), request.Title ?? sweep.TitleOf(first), caption, [.. panels], layout.Columns)];
         };

@@ -34,7 +34,8 @@ internal sealed class Layout
 
     /// <summary>For the caption.</summary>
     public string Notes => string.Concat(used.Select(bins => bins.Note))
-        + (free.Count == 0 ? "" : $" Values are means over {Prose.List(free.Select(each => each.Name == "" ? "the listed points" : each.Name))}.");
+        + (free.Count == 0 ? ""
+            : $" Values are means over {Prose.List(free.Select(each => each.Name == "" ? "the listed points" : each.Name))}.");
 
     /// <summary>The named axis; else the preferred one; else the number with the most values; else a list of points.</summary>
     public Bins? Side(string? name, int most, Dimension? preferred = null)
