@@ -43,7 +43,7 @@ internal static class RunTables
             result.Failure?.Reason ?? Remarks(study.Setup.Caveat, result.Answer.Note),
             result.Summary?.Replicates,
             result.Summary?.Events,
-            IsPending(result) && study.DecidedShare is not null ? null : result.Point.Point.Until,
+            IsPending(result) && study.DecidedShare is not null ? double.NaN : result.Point.Point.Until,
             .. result.Point.Indices.Select(value => (Cell)value),
         ]]);
 
