@@ -6,7 +6,7 @@ using CsvHelper.Configuration;
 namespace Orleans.Sim.Reporting.Tables;
 
 /// <summary>Writes tidy CSV: UTF-8 with no byte-order mark, a header, points for decimals and LF.</summary>
-internal sealed class CsvTable(CsvWriter csv)
+internal sealed class CsvTable(CsvWriter csv) : ITable
 {
     /// <summary>The caller keeps the stream, and calls <see cref="Flush"/> only if it wants what was written.</summary>
     public static CsvTable Start(Stream stream, IEnumerable<string> header)
@@ -33,13 +33,14 @@ internal sealed class CsvTable(CsvWriter csv)
         csv.NextRecord();
     }
 
+    void ITable.Write(RowStart start, ReadOnlySpan<Cell> cells) => Write(start.Fields, cells);
+
+    public static bool LooksLikeFormula(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+
     public void Flush() => csv.Flush();
 
     /// <summary>CsvHelper's own guard against formulas would also mark negative numbers.</summary>
-    private static string Format(Cell cell) =>
-        cell.Text is { } text && (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..])
-            ? $"'{text}"
-            : cell.ToString();
+    private static string Format(Cell cell) => cell.Text is { } text && LooksLikeFormula(text) ? $"'{text}" : cell.ToString();
 
     private void WriteField(string field) => csv.WriteField(field, shouldQuote: field.AsSpan().IndexOfAny(",\"\r\n") >= 0);
 }
