@@ -25,7 +25,7 @@ public sealed class ReportTests : IDisposable
     public async Task A_browser_sorts_the_table_with_no_error_and_no_request()
     {
         Save();
-        string[] flags = ["--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"];
+        string[] flags = ["--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
         await using var browser = await Puppeteer.LaunchAsync(new()
         {
             ExecutablePath = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
