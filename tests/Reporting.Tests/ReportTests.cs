@@ -88,6 +88,22 @@ public sealed class ReportTests : IDisposable
         Assert.True(File.Exists(outside));
     }
 
+    [Fact]
+    public void Awkward_text_reads_back_as_typed()
+    {
+        string[] texts = ["=1", "a,\"b\"\r\n", "", new('x', 200_000), "α"];
+        using (var folder = new ResultsFolder(scratch.Root))
+        {
+            var table = folder.CreateTable("points", ["reason", "until"]);
+            Array.ForEach(texts, text => table.Write(new([]), [text, -1.5]));
+            folder.Commit();
+        }
+
+        using var reader = new CsvRowReader(scratch["points.csv"]);
+        Assert.All(texts, text => Assert.Equal((true, text, -1.5), (reader.Read(), reader.Text(0), reader.Number(1))));
+        Assert.False(reader.Read());
+    }
+
     private string Save(TableFormat format = TableFormat.Csv, int finished = 4)
     {
         var study = TestStudies.Read(Race);
