@@ -10,3 +10,5 @@ sample:
     r: {from: 0.5, to: 2}
 until: 200
 replicates: 500
+figures:
+  - {kind: influence}
