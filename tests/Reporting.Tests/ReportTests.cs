@@ -25,7 +25,7 @@ public sealed class ReportTests : IDisposable
     public async Task A_browser_sorts_the_table_with_no_error_and_no_request()
     {
         Save();
-        string[] flags = ["--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"];
+        string[] flags = ["--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
         await using var browser = await Puppeteer.LaunchAsync(new()
         {
             ExecutablePath = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
@@ -86,6 +86,22 @@ public sealed class ReportTests : IDisposable
 
         Assert.Equal([mine], Directory.GetFiles(scratch["figures"]));
         Assert.True(File.Exists(outside));
+    }
+
+    [Fact]
+    public void Awkward_text_reads_back_as_typed()
+    {
+        string[] texts = ["=1", "a,\"b\"\r\n", "", new('x', 200_000), "α"];
+        using (var folder = new ResultsFolder(scratch.Root))
+        {
+            var table = folder.CreateTable("points", ["reason", "until"]);
+            Array.ForEach(texts, text => table.Write(new([]), [text, -1.5]));
+            folder.Commit();
+        }
+
+        using var reader = new CsvRowReader(scratch["points.csv"]);
+        Assert.All(texts, text => Assert.Equal((true, text, -1.5), (reader.Read(), reader.Text(0), reader.Number(1))));
+        Assert.False(reader.Read());
     }
 
     private string Save(TableFormat format = TableFormat.Csv, int finished = 4)

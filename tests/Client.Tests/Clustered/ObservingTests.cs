@@ -45,6 +45,8 @@ public sealed class ObservingTests
         Assert.Equal(["running", "done"], (await Json("list")).AsArray().Select(study => (string)study["state"]));
         Assert.Equal("cancelled", (string)(await Json($"cancel {huge}"))["state"]);
         Assert.Equal(123, (int)(await Json($"status {huge}"))["points"]);
+        await cluster.Run(0, $"results {huge} --out partial");
+        Assert.Contains(",pending,", File.ReadAllText(cluster.Scratch["partial/points.csv"]));
         Assert.Contains("cancelled", (await cluster.Run(1, $"wait {huge}")).Errors);
         Assert.Equal(1, (int)Assert.Single((await Json("cluster status"))["silos"].AsArray())["threads"]);
 

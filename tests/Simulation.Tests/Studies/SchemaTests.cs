@@ -54,6 +54,7 @@ public class SchemaTests
     [InlineData("sweep: {K: $}", "properties/sweep/additionalProperties/anyOf/2")]
     [InlineData("sample: $", "properties/sample")]
     [InlineData("sample: {ranges: {K: $}}", "properties/sample/properties/ranges/additionalProperties")]
+    [InlineData("model: competition\nfigures: $", "properties/figures")]
     [InlineData("until: $", "properties/until/anyOf/1")]
     [InlineData("replicates: $", "properties/replicates/anyOf/1")]
     [InlineData("extinction: $", "properties/extinction")]
