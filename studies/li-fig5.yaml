@@ -14,5 +14,5 @@ engine: ode
 until: 100
 record: {every: 0.1}
 figures:
-  - {kind: paths, name: li-fig5, panels: [label, ratio], columns: 3}
-  - {kind: paths, name: li-fig5-log, panels: [label, ratio], columns: 3, y_scale: log}
+  - {kind: paths, name: li-fig5, columns: 3}
+  - {kind: paths, name: li-fig5-log, columns: 3, y_scale: log}

@@ -104,6 +104,7 @@ public sealed class FigurePlannerTests
     {
         using var scratch = new Scratch();
         scratch.Write("study.json", "{}");
+        scratch.Write("points.csv", "point,status\n0,done\n");
         foreach (var table in tables.Select(text => text.Split(':', 2)))
             scratch.Write($"{table[0]}.csv", table[1].Replace('|', '\n'));
         return FigurePlanner.Plan(SavedResults.Open(scratch.Root, TestStudies.Read($"model: two-predators\nuntil: 1\n{keys}")));
