@@ -9,3 +9,4 @@ record: {every: 0.25}
 figures:
   - {kind: paths, only: {K: [20, 30, 38, 40, 50, 60]}, columns: 3}
   - {kind: phase, panels: K, only: {K: [20, 30, 38, 40, 50, 60]}, columns: 3}
+  - {kind: curves, show: final}

@@ -22,7 +22,7 @@ public sealed class FigurePlannerTests
 
     [Fact]
     public void An_axis_with_inf_is_drawn_as_categories() => Assert.Equal(
-        ["30", "inf"], Plan("sweep: {K: [inf, 30]}", $"{Outcomes}|0,none,,1,1,1")[0].Panels[0].X.Categories);
+        ["30", "inf"], Plan("initial: {R: 1, P1: 1, P2: 1}\nsweep: {K: [inf, 30]}", $"{Outcomes}|0,none,,1,1,1")[0].Panels[0].X.Categories);
 
     [Fact]
     public void A_large_map_is_binned_to_means()
@@ -50,7 +50,7 @@ public sealed class FigurePlannerTests
     {
         var marks = Plan(
             "sweep: {d2: [1, 2, 3], d1: [0, 9]}\nthreshold: {along: d1, where: first(P1) > first(P2)}",
-            "thresholds:d2,estimate,low,high|1,,,|2,5,4,6|3,7,6,8", "threshold_fit:against,slope,intercept|d2,2,1")[0].Panels[0].Marks;
+            Outcomes, "thresholds:d2,estimate,low,high|1,,,|2,5,4,6|3,7,6,8", "threshold_fit:against,slope,intercept|d2,2,1")[0].Panels[0].Marks;
 
         Assert.Equal([double.NaN, 5, 7], marks.OfType<Dots>().Single().Y);
         Assert.Equal([5, 7], marks.OfType<Line>().Single().Y);
