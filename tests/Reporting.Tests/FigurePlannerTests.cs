@@ -50,7 +50,8 @@ public sealed class FigurePlannerTests
     {
         var marks = Plan(
             "sweep: {d2: [1, 2, 3], d1: [0, 9]}\nthreshold: {along: d1, where: first(P1) > first(P2)}",
-            Outcomes, "thresholds:d2,estimate,low,high|1,,,|2,5,4,6|3,7,6,8", "threshold_fit:against,slope,intercept|d2,2,1")[0].Panels[0].Marks;
+            Outcomes,
+            "thresholds:d2,estimate,low,high|1,,,|2,5,4,6|3,7,6,8", "threshold_fit:against,slope,intercept|d2,2,1")[0].Panels[0].Marks;
 
         Assert.Equal([double.NaN, 5, 7], marks.OfType<Dots>().Single().Y);
         Assert.Equal([5, 7], marks.OfType<Line>().Single().Y);
