@@ -5,7 +5,8 @@ internal static class CommandLine
 {
     public static async Task<ExitCode> Run(string[] arguments)
     {
-        var root = new Command("orleans-sim", "Which species dies out first, how likely and how soon: exact simulation from one study file.")
+        var root = new Command(
+            "orleans-sim", "Which species dies out first, how likely and how soon: exact simulation from one study file.")
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),

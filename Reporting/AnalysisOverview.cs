@@ -27,7 +27,8 @@ internal sealed class AnalysisOverview(Study study)
             return;
 
         var verdict = result.Failure is null ? new Verdict(species, result.Equilibria).ToString() : "failed";
-        var isAlong = study.Design.Count > 12 && study.Design.Factors[^1].Axes is [{ Labels: null }] && result.Index % study.Design.Factors[^1].Levels > 0;
+        var isAlong = study.Design.Count > 12 && study.Design.Factors[^1].Axes is [{ Labels: null }]
+            && result.Index % study.Design.Factors[^1].Levels > 0;
         if (isAlong && stretches[^1].Verdict == verdict)
             stretches[^1] = stretches[^1] with { Last = result.Point };
         else if (stretches.Count < Overview.MostRows)
@@ -59,9 +60,11 @@ internal sealed class AnalysisOverview(Study study)
                 AnalysisTables.Present(each, species),
                 .. each.Sizes.Select(Show),
                 AnalysisTables.NameOf(each.Stability),
-                Numbers.Rounded(each.Leading.Real, 4) + (each.Leading.Imaginary > 0 ? $" ± {Numbers.Rounded(each.Leading.Imaginary, 4)}i" : ""),
+                Numbers.Rounded(each.Leading.Real, 4)
+                    + (each.Leading.Imaginary > 0 ? $" ± {Numbers.Rounded(each.Leading.Imaginary, 4)}i" : ""),
                 string.Join(", ", species.Index().Where(one => !each.Has(one.Index))
-                    .Select(one => $"{one.Item} {(each.Invasion[one.Index] > 0 ? "+" : "")}{Numbers.Rounded(each.Invasion[one.Index], 4)}")),
+                    .Select(one =>
+                        $"{one.Item} {(each.Invasion[one.Index] > 0 ? "+" : "")}{Numbers.Rounded(each.Invasion[one.Index], 4)}")),
                 AnalysisTables.Note(each) ?? "",
             ])],
             lines);
@@ -73,11 +76,14 @@ internal sealed class AnalysisOverview(Study study)
         return (
             [.. study.Design.Axes.Select(axis => axis.Name), .. indices.Select(index => index.Name), "verdict"],
             [.. stretches.Select(row => (string[])[
-                .. study.Design.Axes.Select((axis, i) => Span(axis.Show(row.First.Point.Coordinates[i]), axis.Show(row.Last.Coordinates[i]))),
+                .. study.Design.Axes.Select(
+                    (axis, i) => Span(axis.Show(row.First.Point.Coordinates[i]), axis.Show(row.Last.Coordinates[i]))),
                 .. indices.Select((_, i) => Span(Brief(row.First.Point.Indices[i]), Brief(row.Last.Indices[i]))),
                 row.Verdict,
             ])],
-            pointsShown < study.Design.Count ? [$"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; points.csv has every verdict."] : []);
+            pointsShown < study.Design.Count
+                ? [$"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; points.csv has every verdict."]
+                : []);
 
         static string Brief(double value) => Show(Numbers.RoundToDigits(value, 4));
     }

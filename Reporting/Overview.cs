@@ -43,13 +43,15 @@ internal sealed class Overview(Study study)
             .Select(group => group.Key)
             .Order();
         List<(string Title, OutcomeKind Kind, int? Species, Func<Outcome, string> Format)> columns =
-            [.. shown.Select(species => ($"{study.Setup.Model.Species[species].Name} first", OutcomeKind.First, (int?)species, (Func<Outcome, string>)WithMargin))];
+            [.. shown.Select(species => ($"{study.Setup.Model.Species[species].Name} first", OutcomeKind.First, (int?)species,
+                (Func<Outcome, string>)WithMargin))];
         if (all.Any(outcome => outcome is { Kind: OutcomeKind.Tie, Probability: > 0 }))
             columns.Add(("tie", OutcomeKind.Tie, null, Share));
         columns.Add(("none", OutcomeKind.None, null, Share));
         if (all.Any(outcome => outcome.Kind == OutcomeKind.Predicted))
             columns.Add(("predicted", OutcomeKind.Predicted, null, Share));
-        columns.Add(("mean time", OutcomeKind.Any, null, outcome => double.IsNaN(outcome.Time.Mean) ? "" : Numbers.Rounded(outcome.Time.Mean, 4)));
+        columns.Add(("mean time", OutcomeKind.Any, null,
+            outcome => double.IsNaN(outcome.Time.Mean) ? "" : Numbers.Rounded(outcome.Time.Mean, 4)));
 
         var caption = $"The chance of dying out first{(study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of its 95% interval")}; "
             + "the mean time is to the first extinction."
@@ -61,7 +63,8 @@ internal sealed class Overview(Study study)
                 .. study.Design.Axes.Zip(row.Coordinates, (axis, value) => axis.Show(value)),
                 .. columns.Select((column, i) => row.Outcomes.Count == 0
                     ? i == 0 ? "failed" : ""
-                    : row.Outcomes.FirstOrDefault(each => each.Kind == column.Kind && (column.Species ?? each.Species) == each.Species) is { } found
+                    : row.Outcomes.FirstOrDefault(
+                        each => each.Kind == column.Kind && (column.Species ?? each.Species) == each.Species) is { } found
                         ? column.Format(found)
                         : ""),
             ])],

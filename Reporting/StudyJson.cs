@@ -47,7 +47,8 @@ internal static class StudyJson
             // The files and flags as they were given, from which 'report' reads the study again. Their folder is the user's own affair.
             ["source"] = Convert.ToBase64String((study.Source with { Path = Path.GetFileName(study.Source.Path) }).ToBytes()),
         };
-        using var writer = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var writer =
+            new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         root.WriteTo(writer);
         writer.Flush();
         stream.WriteByte((byte)'\n');
@@ -72,13 +73,16 @@ internal static class StudyJson
             },
             ["parameters"] = Declared(NameKind.Parameter),
             ["initial"] = Declared(NameKind.Species),
-            ["axes"] = Mapping(study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
+            ["axes"] = Mapping(
+                study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Values(axis, factor.Levels))))),
             ["interventions"] = Mapping(setup.Model.Interventions.Select(each => (each.Name, (JsonNode?)each.ToString()))),
             ["sample"] = Sample(study.Design),
             ["engine"] = setup.Engine.Name,
             ["leap_error"] = setup.LeapError,
             ["until"] = study.DecidedShare is { } share ? new JsonObject { ["decided"] = share } : Value(study.Resolver.Until),
-            ["replicates"] = study.HalfWidth is { } halfWidth ? new JsonObject { ["precision"] = halfWidth, ["max"] = study.Replicates } : study.Replicates,
+            ["replicates"] = study.HalfWidth is { } halfWidth
+                ? new JsonObject { ["precision"] = halfWidth, ["max"] = study.Replicates }
+                : study.Replicates,
             ["max_events"] = setup.MaxEvents,
             ["extinction"] = new JsonObject
             {

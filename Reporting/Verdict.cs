@@ -16,7 +16,8 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
     private string Outcome()
     {
         // Where the dynamics may end: at an equilibrium, or circling one that nobody can invade.
-        var ends = equilibria.Where(each => each.Stability != Stability.Unstable || each is { IsInvadable: false, Oscillates: true }).ToList();
+        var ends = equilibria.Where(each => each.Stability != Stability.Unstable || each is { IsInvadable: false, Oscillates: true })
+            .ToList();
 
         // A neutral state on the edge of a line is just its end.
         ends = ends.FindAll(each => each.Stability != Stability.Neutral || !ends.Exists(other =>
@@ -24,10 +25,12 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
         if (ends is [])
             return equilibria.Count == 0 ? "no equilibrium" : "no stable equilibrium: expect growth without bound, or lasting fluctuations";
         if (ends is [var only])
-            return Describe(only) + (equilibria.Any(IsThreshold) && only.Present == 0 ? ", unless the start is past an unstable equilibrium" : "");
+            return Describe(only)
+                + (equilibria.Any(IsThreshold) && only.Present == 0 ? ", unless the start is past an unstable equilibrium" : "");
 
         var isPriority = ends.Exists(a => ends.Exists(b => !Holds(a.Present, b.Present) && !Holds(b.Present, a.Present)));
-        var states = ends.Select(each => State(each) + (ends.Count(other => State(other) == State(each)) is > 1 and var n ? $" at one of {n} levels" : ""))
+        var states = ends.Select(
+            each => State(each) + (ends.Count(other => State(other) == State(each)) is > 1 and var n ? $" at one of {n} levels" : ""))
             .Distinct().ToList();
         return $"{(isPriority ? "priority effect" : "alternative states")}: {string.Join(", or ", states.Take(MostListed))}"
             + $"{(states.Count > MostListed ? ", or others" : "")}, depending on the start";
@@ -54,7 +57,8 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
     private string Describe(Equilibrium end)
     {
         if (end.Present == 0)
-            return $"extinction: {(species.Length == 1 ? $"{species[0]} dies" : "every species dies")} out{(Manner(end) is { } edge ? $", {edge}" : "")}";
+            return $"extinction: {(species.Length == 1 ? $"{species[0]} dies" : "every species dies")} "
+                + $"out{(Manner(end) is { } edge ? $", {edge}" : "")}";
         var manner = Manner(end) ?? (end.Oscillates ? "at a stable equilibrium, after damped oscillations" : "at a stable equilibrium");
         if (end.Kind == RootKind.Line)
             manner += ", where the start decides the sizes";
@@ -78,12 +82,16 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
     /// <summary>The residents missing from the largest parts of the community that the loser can invade.</summary>
     private int Excluders(Equilibrium end, int loser)
     {
-        var open = equilibria.Where(other => Holds(end.Present, other.Present) && other.Invasion[loser] > 0).Select(other => other.Present).ToList();
-        return open.Where(part => !open.Exists(other => other != part && Holds(other, part))).Aggregate(0, (all, part) => all | (end.Present & ~part));
+        var open = equilibria.Where(other => Holds(end.Present, other.Present) && other.Invasion[loser] > 0)
+            .Select(other => other.Present).ToList();
+        return open.Where(part => !open.Exists(other => other != part && Holds(other, part)))
+            .Aggregate(0, (all, part) => all | (end.Present & ~part));
     }
 
     private string State(Equilibrium end) =>
-        (end.Present == 0 ? "extinction" : int.PopCount(end.Present) == 1 && species.Length > 1 ? $"{Names(end.Present)} alone" : Names(end.Present))
+        (end.Present == 0
+            ? "extinction"
+            : int.PopCount(end.Present) == 1 && species.Length > 1 ? $"{Names(end.Present)} alone" : Names(end.Present))
         + (Manner(end) is { } manner ? $" {manner}" : "");
 
     private string Names(int set)

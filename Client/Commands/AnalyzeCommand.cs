@@ -9,7 +9,8 @@ internal static class AnalyzeCommand
     public static Command Create()
     {
         var (threads, quiet) = (Options.Threads(), Options.Quiet());
-        var command = new Command("analyze", "Find the equilibria, their stability and who can invade, with no simulation") { threads, quiet };
+        var command =
+            new Command("analyze", "Find the equilibria, their stability and who can invade, with no simulation") { threads, quiet };
         var (arguments, output) = (new StudyArguments(command), new OutputArguments(command));
         return command.Does(parsed =>
         {
@@ -17,7 +18,8 @@ internal static class AnalyzeCommand
             if (study.Setup.SpeciesCount > Analyzer.MostSpecies)
             {
                 throw new InputException(
-                    $"{study.Source.Path}: the model has {study.Setup.SpeciesCount} species, and 'analyze' takes at most {Analyzer.MostSpecies}, "
+                    $"{study.Source.Path}: the model has {study.Setup.SpeciesCount} species, and 'analyze' takes at most "
+                        + $"{Analyzer.MostSpecies}, "
                     + "since it searches every subset of them. Analyze a smaller model, or follow this one with 'run'.");
             }
 
@@ -53,7 +55,8 @@ internal static class AnalyzeCommand
                 overview.Add(result);
             }
 
-            StudyJson.Write(results.Create("study.json"), study, new(started, DateTimeOffset.UtcNow - started, 0, 0, overview.PointsFailed));
+            StudyJson.Write(
+                results.Create("study.json"), study, new(started, DateTimeOffset.UtcNow - started, 0, 0, overview.PointsFailed));
             results.Commit();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -69,7 +72,8 @@ internal static class AnalyzeCommand
         if (!isQuiet && overview.PointsFailed < study.Design.Count)
         {
             Show(study, overview);
-            Messages.Say($"Analyzed in {Messages.Duration((DateTimeOffset.UtcNow - started).TotalSeconds)}. The results are in {destination.Location}");
+            Messages.Say($"Analyzed in {Messages.Duration((DateTimeOffset.UtcNow - started).TotalSeconds)}. The results are in "
+                + $"{destination.Location}");
         }
 
         destination.Draw(interruption.Token);

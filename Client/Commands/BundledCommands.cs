@@ -55,5 +55,6 @@ internal static class BundledCommands
     }
 
     private static string? Description(SourceText text) =>
-        ((YamlMap)YamlReader.Read(text, new())!).Entries.FirstOrDefault(entry => entry.Key.Value == "description").Value.AsText("", new())?.Value;
+        ((YamlMap)YamlReader.Read(text, new())!).Entries.FirstOrDefault(entry => entry.Key.Value == "description")
+            .Value.AsText("", new())?.Value;
 }

@@ -11,7 +11,8 @@ internal sealed class ClusterArguments
     public ClusterArguments(Command command, bool waits = false)
     {
         this.waits = waits;
-        timeout = Options.Whole("--connect-timeout", $"Seconds to keep trying to reach the cluster [default: {UsualSeconds}]", 0, 1_000_000);
+        timeout = Options.Whole(
+            "--connect-timeout", $"Seconds to keep trying to reach the cluster [default: {UsualSeconds}]", 0, 1_000_000);
         command.Add(file);
         command.Add(timeout);
     }

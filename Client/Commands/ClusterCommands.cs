@@ -8,11 +8,19 @@ internal static class ClusterCommands
     {
         var folder = new Argument<string>("DIR") { Description = "The folder for cluster.yaml and the certificates" };
         var redis = new Option<string>("--redis") { Description = "Store in Redis: HOST:PORT[,password=SECRET]", HelpName = "CONN" };
-        var azure = new Option<string>("--azure") { Description = "Store in Azure: a connection string, or the blob address for a managed identity", HelpName = "CONN" };
-        var name = new Option<string>("--name") { Description = "The cluster's name in the storage [default: a random one]", HelpName = "NAME" };
+        var azure = new Option<string>("--azure")
+        {
+            Description = "Store in Azure: a connection string, or the blob address for a managed "
+            + "identity",
+            HelpName = "CONN"
+        };
+        var name = new Option<string>(
+            "--name")
+        { Description = "The cluster's name in the storage [default: a random one]", HelpName = "NAME" };
         var renew = new Option<bool>("--renew") { Description = "Issue a new member certificate from the same CA" };
         var noCheck = new Option<bool>("--no-check") { Description = "Do not call the storage, which may not exist yet" };
-        var command = new Command("init", "Check the storage, and write cluster.yaml and certificates. Safe to repeat") { folder, redis, azure, name, renew, noCheck };
+        var command = new Command("init", "Check the storage, and write cluster.yaml and certificates. Safe to repeat") { folder, redis,
+            azure, name, renew, noCheck };
         return command.Does(async parsed =>
         {
             var outcome = await ClusterSetup.Run(new(
@@ -24,7 +32,8 @@ internal static class ClusterCommands
                 parsed.GetValue(noCheck)));
             foreach (var warning in outcome.Warnings)
                 Messages.Say($"warning: {warning}");
-            Messages.Print($"Cluster {outcome.Name} stores to {outcome.Storage}. {(outcome.IssuedCertificate ? "Issued a certificate." : "The certificates are unchanged.")}");
+            Messages.Print($"Cluster {outcome.Name} stores to {outcome.Storage}. "
+                + $"{(outcome.IssuedCertificate ? "Issued a certificate." : "The certificates are unchanged.")}");
             Messages.Print($"Start a node with: orleans-sim silo --cluster {outcome.Path}");
             return ExitCode.Done;
         });

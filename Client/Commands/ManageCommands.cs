@@ -8,10 +8,12 @@ internal static class ManageCommands
     public static Command Status() => ForStudy("status", "Show how far a study has come", async (service, id, asJson) =>
         StatusView.Print(await service.Status(id), asJson));
 
-    public static Command Cancel() => ForStudy("cancel", "Stop a study and keep its work; submitting it again goes on", async (service, id, asJson) =>
+    public static Command Cancel() =>
+        ForStudy("cancel", "Stop a study and keep its work; submitting it again goes on", async (service, id, asJson) =>
         StatusView.Print(await service.Cancel(id), asJson));
 
-    public static Command Delete() => ForStudy("delete", "Remove a study, and those of its points that no other uses", async (service, id, asJson) =>
+    public static Command Delete() =>
+        ForStudy("delete", "Remove a study, and those of its points that no other uses", async (service, id, asJson) =>
     {
         await service.Delete(id);
         Messages.Print(asJson ? new JsonObject { ["id"] = id, ["state"] = "deleted" }.ToJsonString() : $"Deleted {id}.");

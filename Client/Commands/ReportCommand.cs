@@ -19,7 +19,8 @@ internal static class ReportCommand
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                throw new FatalException($"Cannot write the report in {results.Folder}: {error.Message.TrimEnd('.')}. The tables are unharmed.");
+                throw new FatalException(
+                    $"Cannot write the report in {results.Folder}: {error.Message.TrimEnd('.')}. The tables are unharmed.");
             }
 
             if (!parsed.GetValue(quiet))

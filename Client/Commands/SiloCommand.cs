@@ -6,12 +6,14 @@ internal static class SiloCommand
 {
     public static Command Create()
     {
-        var address = new Option<string>("--address") { Description = "The address to bind and advertise [default: 127.0.0.1]", HelpName = "IP" };
+        var address =
+            new Option<string>("--address") { Description = "The address to bind and advertise [default: 127.0.0.1]", HelpName = "IP" };
         var port = Port("--port", "for other silos", SiloEndpoints.DefaultPort);
         var gatewayPort = Port("--gateway-port", "for clients", SiloEndpoints.DefaultGatewayPort);
         var httpPort = Port("--http-port", "for /healthz, /readyz and /metrics", SiloEndpoints.DefaultHttpPort);
         var threads = Options.Threads();
-        var command = new Command("silo", "Run one node of a cluster, until SIGTERM or Ctrl-C") { address, port, gatewayPort, httpPort, threads };
+        var command =
+            new Command("silo", "Run one node of a cluster, until SIGTERM or Ctrl-C") { address, port, gatewayPort, httpPort, threads };
         var cluster = new ClusterArguments(command, waits: true);
         return command.Does(async parsed =>
         {
@@ -29,7 +31,9 @@ internal static class SiloCommand
                 if (parsed.GetValue(option) is not null || ClusterFile.Variable(name) is not { } text)
                     return (int?)parsed.GetValue(option);
                 var read = command.Parse([option.Name, text]);
-                return read.Errors is [var error, ..] ? throw new InputException($"ORLEANS_SIM_{name}: {error.Message}") : (int?)read.GetValue(option);
+                return read.Errors is [var error, ..]
+                    ? throw new InputException($"ORLEANS_SIM_{name}: {error.Message}")
+                    : (int?)read.GetValue(option);
             }
         });
     }

@@ -6,9 +6,11 @@ namespace Orleans.Sim.Client.Commands;
 internal sealed class StudyArguments
 {
     private readonly Argument<string> study = new("STUDY") { Description = "A study file, or the name of a bundled study" };
-    private readonly Option<string[]> sets = new("--set") { Description = "Set a parameter, a starting size or an axis; repeatable", HelpName = "NAME=VALUE" };
+    private readonly Option<string[]> sets =
+        new("--set") { Description = "Set a parameter, a starting size or an axis; repeatable", HelpName = "NAME=VALUE" };
     private readonly Option<string> seed = new("--seed") { Description = "Replace the study's seed", HelpName = "N" };
-    private readonly Option<string> replicates = new("--replicates") { Description = "Replace the number of replicates a point", HelpName = "N" };
+    private readonly Option<string> replicates =
+        new("--replicates") { Description = "Replace the number of replicates a point", HelpName = "N" };
     private readonly Option<string> engine = new("--engine") { Description = "Replace the study's engine", HelpName = "NAME" };
 
     public StudyArguments(Command command)
@@ -22,7 +24,9 @@ internal sealed class StudyArguments
     public Study Read(ParseResult parsed, bool simulates = true)
     {
         var name = parsed.GetRequiredValue(study);
-        var overrides = new Overrides(parsed.GetValue(seed), parsed.GetValue(replicates), parsed.GetValue(engine)) { Sets = parsed.GetValue(sets) ?? [] };
+        var overrides = new Overrides(
+            parsed.GetValue(seed), parsed.GetValue(replicates), parsed.GetValue(engine))
+        { Sets = parsed.GetValue(sets) ?? [] };
         var (path, content) = !File.Exists(name) && Bundled.Studies.Bytes(name) is { } bundled
             ? ($"{name.ToLowerInvariant()}.yaml", bundled)
             : (name, ReadStudyFile(name));

@@ -48,11 +48,14 @@ internal static class SubmitCommands
             if (status.State == StudyState.Deleting)
                 throw new InputException($"Study {status.Id} is being deleted. Submit it again once it is gone.");
 
-            var writer = new ResultsWriter(await service.Fetch(status.Id), output.Read(parsed), parsed.GetValue(quiet) || parsed.GetValue(json));
+            var writer = new ResultsWriter(
+                await service.Fetch(status.Id), output.Read(parsed), parsed.GetValue(quiet) || parsed.GetValue(json));
             var code = await writer.Write(service, status.Computed, isPartial: status.State != StudyState.Done);
             if (status.State != StudyState.Done)
             {
-                var next = status.State == StudyState.Running ? $"Wait for it with 'orleans-sim wait {status.Id}'" : "Submit it again to go on";
+                var next = status.State == StudyState.Running
+                    ? $"Wait for it with 'orleans-sim wait {status.Id}'"
+                    : "Submit it again to go on";
                 Messages.Say($"Study {status.Id} is not done: {StatusView.Describe(status)}. {next}.");
             }
 

@@ -36,7 +36,8 @@ internal static class ValidateCommand
             .Sum(row => $"{study.Design.Count},{string.Join(',', answer.Point.Coordinates)},{string.Join(',', row)}\n".Length));
         var stored = forecast.Samples.Average(answer => answer.Summary?.ToBytes().Length ?? 0);
         Messages.Print($"Estimated size: {Messages.Size(csv * study.Design.Count)} of CSV files, and at least "
-            + $"{Messages.Size(stored * study.Design.Count)} in the store. From a pilot of {Prose.Count(forecast.Samples.Count, "point")}.");
+            + $"{Messages.Size(stored * study.Design.Count)} in the store. From a pilot of "
+            + $"{Prose.Count(forecast.Samples.Count, "point")}.");
         if (forecast.Samples.FirstOrDefault(answer => answer.Failure is not null) is { } failed)
             Messages.Say($"warning: a point of the pilot failed. {Prose.Printable(failed.Failure!.Reason)}");
     }

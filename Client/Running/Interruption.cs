@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Orleans.Sim.Client.Running;
 
-/// <summary>Turns Ctrl-C or SIGTERM into a cancellation. A second Ctrl-C ends the process at once; Slurm repeats SIGTERM, so that does not.</summary>
+/// <summary>
+/// Turns Ctrl-C or SIGTERM into a cancellation. A second Ctrl-C ends the process at once; Slurm repeats SIGTERM, so that does not.
+/// </summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource source = new();

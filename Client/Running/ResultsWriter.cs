@@ -83,7 +83,8 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
 
         Draw(service.Cancellation);
         if (overview.PointsShort > 0)
-            Messages.Warn($"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in {PointsFile} says which.");
+            Messages.Warn(
+                $"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in {PointsFile} says which.");
         var code = Conclude(overview.Failures, overview.PointsFailed, overview.Points);
         if (isPartial)
             Messages.Say(PartialResults.Notice(study, pending));
@@ -123,7 +124,8 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
     /// <summary>A study's name is text, so it may not climb out of the results folder or hide in it.</summary>
     private static string AsFolderName(string name)
     {
-        var safe = string.Concat(name.Take(60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ' ' ? c : '-')).Trim('.', ' ', '-');
+        var safe = string.Concat(name.Take(60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ' ' ? c : '-'))
+            .Trim('.', ' ', '-');
         return safe == "" ? "study" : safe;
     }
 

@@ -66,7 +66,8 @@ internal sealed class StudyService(IGrainCaller grains, CancellationToken cancel
         return await results.Write(this, after.Computed - before.Computed);
     }
 
-    private static InputException Unknown(string id) => new($"The cluster has no study {Prose.Quote(id)}. 'orleans-sim list' shows those that it has.");
+    private static InputException Unknown(string id) =>
+        new($"The cluster has no study {Prose.Quote(id)}. 'orleans-sim list' shows those that it has.");
 
     private Task<StudyStatus?> Find(string id, TimeSpan patience) => Call(id, grain => grain.Watch(patience));
 

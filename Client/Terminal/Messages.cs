@@ -11,7 +11,8 @@ internal static class Messages
 
     public static string SizeOf(Study study) => $"{Prose.Count(study.Design.Count, "point")}"
         + (study.Setup.Engine.IsDeterministic ? $" by {study.Setup.Engine.Name}"
-            : study.HalfWidth is { } halfWidth ? $" to ±{Numbers.Exact(halfWidth)}, with at most {Prose.Count(study.Replicates, "replicate")} each"
+            : study.HalfWidth is { } halfWidth
+                ? $" to ±{Numbers.Exact(halfWidth)}, with at most {Prose.Count(study.Replicates, "replicate")} each"
             : $" of {Prose.Count(study.Replicates, "replicate")}");
 
     public static string Size(double bytes) => bytes switch

@@ -11,7 +11,8 @@ internal sealed record Figure(string Name, string Title, string Caption, IReadOn
 internal sealed record Panel(string? Title, Scale X, Scale Y, IReadOnlyList<Mark> Marks);
 
 /// <summary>An axis of a panel. With <paramref name="Categories"/>, the values 0, 1, 2... stand for those names.</summary>
-internal sealed record Scale(string Label, bool IsLog = false, double? Min = null, double? Max = null, IReadOnlyList<string>? Categories = null);
+internal sealed record Scale(
+    string Label, bool IsLog = false, double? Min = null, double? Max = null, IReadOnlyList<string>? Categories = null);
 
 /// <summary>A colour by meaning, so that a species has the same one in every figure.</summary>
 internal readonly record struct Ink(InkKind Kind, int Index = 0, int Count = 1)
@@ -60,7 +61,8 @@ internal sealed record Line(double[] X, double[] Y, Ink Ink, string? Legend = nu
 internal sealed record Band(double[] X, double[] Low, double[] High, Ink Ink, string? Legend = null) : Mark(Ink, Legend);
 
 /// <summary>With <paramref name="Low"/> and <paramref name="High"/>, each has a vertical interval.</summary>
-internal sealed record Dots(double[] X, double[] Y, Ink Ink, string? Legend = null, Shape Shape = Shape.Dot, double[]? Low = null, double[]? High = null)
+internal sealed record Dots(
+    double[] X, double[] Y, Ink Ink, string? Legend = null, Shape Shape = Shape.Dot, double[]? Low = null, double[]? High = null)
     : Mark(Ink, Legend);
 
 /// <summary>A value at each X and Y, by [x, y], with a colour bar.</summary>

@@ -48,21 +48,26 @@ internal sealed class Finding(SavedResults results, Digest digest)
         if (any.Probability == 0)
         {
             return $"{(WatchesOne ? $"{Subject} does not die" : "No watched species dies")} out{By(point.Until)}"
-                + (study.Setup.Engine.IsDeterministic ? "." : $" in any replicate: the chance is below {Percent(any.High)} (95% interval).");
+                + (study.Setup.Engine.IsDeterministic
+                ? "."
+                : $" in any replicate: the chance is below {Percent(any.High)} (95% interval).");
         }
 
-        var firsts = point.Estimates.Where(each => each is { Outcome: "first", Probability: > 0 }).OrderByDescending(each => each.Probability).ToList();
+        var firsts = point.Estimates.Where(each => each is { Outcome: "first", Probability: > 0 })
+            .OrderByDescending(each => each.Probability).ToList();
         var what = WatchesOne ? "it" : "the first";
         var time = double.IsFinite(any.Time) ? $"{what} comes at time {Short(any.Time)} on average" : null;
         if (WatchesOne)
-            return $"The chance that {Subject} dies out{By(point.Until)} is {Chance(any)}.{(time is null ? "" : $" When there is an extinction, {time}.")}";
+            return $"The chance that {Subject} dies out{By(point.Until)} is "
+                + $"{Chance(any)}.{(time is null ? "" : $" When there is an extinction, {time}.")}";
         if (study.Setup.Engine.IsDeterministic && firsts is [{ Probability: 1 } sure])
             return $"{sure.Species} dies out first{(double.IsFinite(any.Time) ? $", at a mean time of {Short(any.Time)}" : "")}.";
 
         var order = firsts is [] ? "The first extinction always takes several species at once"
             : $"The chance of dying out first is {Chance(firsts[0])} for {firsts[0].Species}"
                 + string.Concat(firsts.Skip(1).Take(MostNamed - 1).Select(each => $", {Percent(each.Probability)} for {each.Species}"));
-        return $"{order}. The chance of any extinction{By(point.Until)} is {Percent(any.Probability)}{(time is null ? "" : $", and {time}")}.";
+        return $"{order}. The chance of any extinction{By(point.Until)} is "
+            + $"{Percent(any.Probability)}{(time is null ? "" : $", and {time}")}.";
     }
 
     private string OfSweep()
@@ -134,7 +139,8 @@ internal sealed class Finding(SavedResults results, Digest digest)
                 continue;
             strongest = Math.Abs(prcc);
             sentence = $"The strongest influence is {row.Text("parameter")}, which {(prcc > 0 ? "raises" : "lowers")} the chance "
-                + $"{(outcome == "any" ? "of an extinction" : $"that {row.Text("species")} dies out first")} (partial rank correlation {prcc:0.00}).";
+                + $"{(outcome == "any" ? "of an extinction" : $"that {row.Text("species")} dies out first")} (partial rank correlation "
+                + $"{prcc:0.00}).";
         }
 
         return sentence;

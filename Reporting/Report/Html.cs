@@ -23,7 +23,9 @@ internal sealed class Html
     public Html Add(string tag, string text, string? style = null, int longest = LongestText) =>
         Raw($"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{Escape(text, longest)}</{tag}>");
 
-    /// <summary>A cell with both a number and a text shows the text and sorts by the number. Gives how many rows there was room for.</summary>
+    /// <summary>
+    /// A cell with both a number and a text shows the text and sorts by the number. Gives how many rows there was room for.
+    /// </summary>
     public int Table(string id, IEnumerable<string> header, IEnumerable<IEnumerable<Cell>> rows, int room)
     {
         var (end, count) = (page.Length + room, 0);

@@ -12,16 +12,19 @@ internal static class MethodsSection
         var study = results.Study;
         var product = $"Orleans.Sim {results.Facts["versions"]?["orleans-sim"]}";
         html.Add("h2", "Methods").Add("p", isAnalysis
-            ? $"The equilibria of the model without noise were found numerically at {Prose.Count(study.Design.Count, "point")} with {product}. "
+            ? $"The equilibria of the model without noise were found numerically at {Prose.Count(study.Design.Count, "point")} with "
+                + $"{product}. "
                 + "Stability is from the eigenvalues of the Jacobian, and an invasion rate is a species' growth per head when rare. "
                 + "Nothing is random, so the seed plays no part."
             : OfRun(study, product));
         html.Add("p", study.Source.Attachments.Count == 0
             ? "To repeat it:"
-            : $"To repeat it, with the files that the study names ({Prose.List(study.Source.Attachments.Keys.Order(StringComparer.Ordinal))}):");
+            : $"To repeat it, with the files that the study names "
+                + $"({Prose.List(study.Source.Attachments.Keys.Order(StringComparer.Ordinal))}):");
         html.Add("pre", Command(results, isAnalysis), "command", longest: 20_000);
         using var source = new StreamReader(new MemoryStream(study.Source.Content), Encoding.UTF8);
-        html.Raw("<details>").Add("summary", Path.GetFileName(study.Source.Path)).Add("pre", source.ReadToEnd(), longest: 20_000).Raw("</details>");
+        html.Raw("<details>").Add("summary", Path.GetFileName(study.Source.Path)).Add("pre", source.ReadToEnd(), longest: 20_000)
+            .Raw("</details>");
     }
 
     public static string Command(SavedResults results, bool isAnalysis)
@@ -58,17 +61,20 @@ internal static class MethodsSection
         };
         var effort = setup.Engine.IsDeterministic ? $"Nothing is drawn at random, so the seed ({setup.Seed}) plays no part."
             : (study.HalfWidth is { } halfWidth
-                ? $"Each point had replicates until its intervals were within ±{Numbers.Exact(halfWidth)}, or it reached {study.Replicates:N0}"
+                ? $"Each point had replicates until its intervals were within ±{Numbers.Exact(halfWidth)}, or it reached "
+                    + $"{study.Replicates:N0}"
                 : $"Each point had {Prose.Count(study.Replicates, "replicate")}")
                 + $", from seed {setup.Seed}. Intervals on probabilities are 95% Wilson intervals.";
-        var until = study.DecidedShare is { } share ? $"until at least {Numbers.Rounded(100 * share)}% of a point's replicates had had an extinction"
+        var until = study.DecidedShare is { } share
+            ? $"until at least {Numbers.Rounded(100 * share)}% of a point's replicates had had an extinction"
             : $"{study.Resolver.Until}" is var end and not "inf" ? $"up to time {end}"
             : "until the outcome was decided";
         var level = study.Resolver.ExtinctAt is { } at ? $"fell to {at} or below"
             : setup.Engine.Name is "ode" or "map" ? "ended below 1e-6"
             : "fell to 0";
         return $"The model was run at {Prose.Count(study.Design.Count, "point")} with {product}, by {method}, {until}. {effort} "
-            + $"A watched species ({Prose.List(setup.Watch.Select(species => setup.Model.Species[species].Name))}) counted as extinct if it {level}."
+            + $"A watched species ({Prose.List(setup.Watch.Select(species => setup.Model.Species[species].Name))}) counted as extinct if "
+            + $"it {level}."
             + (setup.SafeWhen is { } safe ? $" A run ended early once {safe}." : "");
     }
 }

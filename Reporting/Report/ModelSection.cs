@@ -20,8 +20,10 @@ internal static class ModelSection
             : ($"{species.Name}(t + 1)", $"{species.Name} * {Factor(model.Generations[i].Growth)}")));
         html.Formulas("Birth rates", model.Species.Zip(model.Generations, (species, each) => (species.Name, $"{each.Birth}")));
         html.Formulas("Definitions", model.Definitions.Select(each => (each.Name, $"{each.Value}")));
-        html.Formulas($"Interventions{(isAnalysis ? ", which the analysis leaves out" : "")}", model.Interventions.Select(each => (each.Name, $"{each}")));
-        html.Formulas("Varied", study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Levels(axis, factor.Levels)))));
+        html.Formulas($"Interventions{(isAnalysis ? ", which the analysis leaves out" : "")}",
+            model.Interventions.Select(each => (each.Name, $"{each}")));
+        html.Formulas(
+            "Varied", study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Levels(axis, factor.Levels)))));
         html.Formulas("Parameters", Fixed("parameters"));
         html.Formulas("Starting sizes", Fixed("initial"));
 

@@ -4,7 +4,8 @@ internal static class PartialResults
 {
     /// <summary>The same words in the terminal and in the report.</summary>
     public static string Notice(Study study, long pending) =>
-        $"Partial results: the study is not done, and has finished {study.Design.Count - pending:N0} of {Prose.Count(study.Design.Count, "point")}. "
+        $"Partial results: the study is not done, and has finished {study.Design.Count - pending:N0} of "
+            + $"{Prose.Count(study.Design.Count, "point")}. "
         + "Quick points finish first, so these may not be typical."
         + (study.Threshold is null ? "" : " Thresholds are left out until it is done.")
         + (study.Design.Axes is [.., { Sampled: not null }] ? " Influences are left out until it is done." : "");

@@ -18,12 +18,14 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
         var shown = html.Table(
             "points",
             ["point", .. study.Design.Axes.Select(axis => axis.Name), .. columns.Select(column => column.Title)],
-            digest.Rows.Select(row => (Cell[])[row.Point, .. Place(study.Design.Axes, row.Coordinates), .. columns.Select(each => each.Of(row))]),
+            digest.Rows.Select(
+                row => (Cell[])[row.Point, .. Place(study.Design.Axes, row.Coordinates), .. columns.Select(each => each.Of(row))]),
             RoomForPoints);
         var (all, margin) = (digest.Done + digest.Failed, study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of their 95% intervals");
         html.Add("p", (digest.IsAnalysis ? "" : $"Chances{margin}; the mean time is to the first extinction. ")
             + (digest.IsAnalysis || study.Setup.Watch.Length <= MostSpecies ? "" : $"Shown: the {MostSpecies} species most at risk. ")
-            + (shown < all ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; the tables in this folder have them all." : ""), "note");
+            + (shown < all ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; the tables in this folder have them all." : ""),
+            "note");
     }
 
     public void Others()
@@ -36,7 +38,8 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
 
         Other("influence", "Influence of the sampled parameters", [.. study.Design.Axes.Where(axis => axis.Sampled is null)],
             "outcome", "species", "parameter", "prcc", "low", "high");
-        Other("equilibria", "Equilibria", study.Design.Axes, "present", "species", "value", "stability", "leading_real", "leading_imaginary", "note");
+        Other("equilibria", "Equilibria", study.Design.Axes, "present", "species", "value", "stability", "leading_real",
+            "leading_imaginary", "note");
     }
 
     public void Failures()
@@ -52,7 +55,8 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
 
         html.Raw("</ul>");
         if (digest.Failed > digest.Failures.Count)
-            html.Add("p", $"Shown: the first {digest.Failures.Count} of {digest.Failed:N0}; {results.FileOf("points")} has every reason.", "note");
+            html.Add("p", $"Shown: the first {digest.Failures.Count} of {digest.Failed:N0}; {results.FileOf("points")} has every reason.",
+                "note");
     }
 
     private static IEnumerable<Cell> Place(IEnumerable<Axis> axes, IEnumerable<double> values) =>
@@ -95,7 +99,8 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
             return Place(axes, axes.Select(axis => row.Value(axis.Name)))
                 .Concat(columns.Select(name => ((Column)name).Kind == ColumnKind.Text ? (Cell)row.Text(name) : row.Number(name)));
         });
-        var shown = html.Table(table, [.. axes.Select(axis => axis.Name), .. columns.Select(name => name.Replace('_', ' '))], rows, RoomForOthers);
+        var shown = html.Table(
+            table, [.. axes.Select(axis => axis.Name), .. columns.Select(name => name.Replace('_', ' '))], rows, RoomForOthers);
         if (shown < read)
             html.Add("p", $"Shown and sorted: the first {shown:N0} rows; {results.FileOf(table)} has them all.", "note");
     }

@@ -22,10 +22,14 @@ internal static class ReportWriter
     public static void Write(SavedResults results, Action<string> warn, CancellationToken cancellation = default)
     {
         using var staging = new Staging(results.Folder);
-        var (digest, room) = (Digest.Of(results, cancellation), RoomForPictures);
+
+        // The text and the figures each read the largest table, so they do it side by side.
+        var (digesting, room) = (Task.Run(() => Digest.Of(results, cancellation), cancellation), RoomForPictures);
         List<Picture> pictures = [];
         List<string> files = [], faults = [];
-        Try("the figures", () => FigurePlanner.Plan(results).ForEach(figure => Try($"the figure {Prose.Quote(figure.Name)}", () => Draw(figure))));
+        Try("the figures",
+            () => FigurePlanner.Plan(results).ForEach(figure => Try($"the figure {Prose.Quote(figure.Name)}", () => Draw(figure))));
+        var digest = digesting.GetAwaiter().GetResult();
         var page = staging.Write(FileName, Encoding.UTF8.GetBytes(ReportPage.Of(results, digest, pictures, faults)));
 
         File.Move(page, Path.Combine(results.Folder, FileName), overwrite: true);
@@ -34,7 +38,8 @@ internal static class ReportWriter
         foreach (var file in files)
         {
             if (!folder.TryAdd(file))
-                warn($"{FigureFolder.Name}/{Path.GetFileName(file)} is not from an earlier run, so it was kept. Move it to get that figure.");
+                warn($"{FigureFolder.Name}/{Path.GetFileName(file)} is not from an earlier run, so it was kept. Move it to get that "
+                    + "figure.");
         }
 
         void Draw(Figure figure)
@@ -45,7 +50,8 @@ internal static class ReportWriter
             var (type, bytes) = svg.Length > Math.Min(LargeSvg, room) && png.Length < svg.Length ? ("png", png) : ("svg+xml", svg);
             var fits = bytes.Length <= room;
             room -= fits ? bytes.Length : 0;
-            pictures.Add(new(figure.Name, figure.Title, figure.Caption, fits ? $"data:image/{type};base64,{Convert.ToBase64String(bytes)}" : null));
+            pictures.Add(
+                new(figure.Name, figure.Title, figure.Caption, fits ? $"data:image/{type};base64,{Convert.ToBase64String(bytes)}" : null));
         }
 
         void Try(string what, Action action)

@@ -1,4 +1,7 @@
 using System.Globalization;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Orleans.Sim.Reporting.Saved;
 
@@ -49,6 +52,8 @@ internal sealed class CsvRowReader : IRowReader
 
     public double Number(int column) => Field(column) switch
     {
+        [] => double.NaN,
+        { Length: < 10 } whole when int.TryParse(whole, NumberStyles.None, CultureInfo.InvariantCulture, out var count) => count,
         "inf" => double.PositiveInfinity,
         "-inf" => double.NegativeInfinity,
         var digits => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN,
@@ -66,9 +71,15 @@ internal sealed class CsvRowReader : IRowReader
         ReadOnlySpan<char> chars = buffer.AsSpan(0, end);
         for (var at = next; at < chars.Length; at++)
         {
+            // All that matters here sorts at or before a comma, so skip a vector of digits at a time.
+            if (at + Vector128<ushort>.Count <= chars.Length)
+            {
+                var block = Vector128.Create(MemoryMarshal.Cast<char, ushort>(chars[at..]));
+                var marks = Vector128.LessThanOrEqual(block, Vector128.Create((ushort)',')).ExtractMostSignificantBits();
+                at += marks == 0 ? Vector128<ushort>.Count - 1 : BitOperations.TrailingZeroCount(marks);
+            }
+
             var c = chars[at];
-            if (c > ',')
-                continue;
             isQuoted ^= c == '"';
             if (isQuoted || c is not (',' or '\n'))
                 continue;

@@ -36,7 +36,8 @@ internal sealed class SavedResults
             var facts = JsonNode.Parse(File.ReadAllBytes(path))?.AsObject() ?? throw Damaged(path);
             var study = known ?? StudyReader.Read(StudySource.FromBytes(Convert.FromBase64String((string?)facts["source"] ?? "")));
             var results = new SavedResults(folder, facts, study);
-            return Array.Find(["points", results.Has("equilibria") ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
+            return Array.Find(
+                ["points", results.Has("equilibria") ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
                 ? throw Damaged(results.PathOf(missing))
                 : results;
         }
@@ -51,7 +52,9 @@ internal sealed class SavedResults
 
     public bool Has(string table) => File.Exists(PathOf(table));
 
-    /// <summary>The table's rows, or none if it is absent. One object stands for each row in turn: keep only what is read from it.</summary>
+    /// <summary>
+    /// The table's rows, or none if it is absent. One object stands for each row in turn: keep only what is read from it.
+    /// </summary>
     public IEnumerable<SavedRow> Rows(string table)
     {
         if (!Has(table))

@@ -35,7 +35,8 @@ internal sealed class CsvTable(CsvWriter csv) : ITable
 
     void ITable.Write(RowStart start, ReadOnlySpan<Cell> cells) => Write(start.Fields, cells);
 
-    public static bool LooksLikeFormula(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+    public static bool LooksLikeFormula(string text) =>
+        text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
 
     public void Flush() => csv.Flush();
 

@@ -15,7 +15,8 @@ internal sealed class ParquetTable : ITable
     public ParquetTable(Stream stream, IEnumerable<Column> header)
     {
         columns = [.. header.Select(column => (FieldOf(column), column.Kind, new List<Cell>()))];
-        writer = ParquetWriter.CreateAsync(new ParquetSchema(columns.Select(column => (Field)column.Field)), stream).GetAwaiter().GetResult();
+        writer = ParquetWriter.CreateAsync(new ParquetSchema(columns.Select(column => (Field)column.Field)), stream).GetAwaiter()
+            .GetResult();
     }
 
     public void Write(RowStart start, ReadOnlySpan<Cell> cells)
@@ -53,7 +54,8 @@ internal sealed class ParquetTable : ITable
             await (kind switch
             {
                 ColumnKind.Text => group.WriteAsync(field, cells.ConvertAll(cell => cell.Text is "" ? null : cell.Text)),
-                ColumnKind.Whole => group.WriteAsync<long>(field, cells.Select(cell => cell.Whole ?? (long?)cell.Number).ToArray().AsMemory()),
+                ColumnKind.Whole =>
+                    group.WriteAsync<long>(field, cells.Select(cell => cell.Whole ?? (long?)cell.Number).ToArray().AsMemory()),
                 _ => group.WriteAsync<double>(field, cells.Select(cell => cell.Number ?? cell.Whole).ToArray().AsMemory()),
             });
             cells.Clear();

@@ -64,7 +64,8 @@ internal static class RunTables
         ["outcome", "species", "time_from", "time_to", "count", "probability", "cumulative"],
         result => (result.Summary?.Times(result.Point.Point) ?? []).Select(bin => new Cell[]
         {
-            NameOf(bin.Kind), bin.Species is { } position ? species[position] : null, bin.From, bin.To, bin.Count, bin.Probability, bin.Cumulative,
+            NameOf(bin.Kind), bin.Species is { } position ? species[position] : null, bin.From, bin.To, bin.Count, bin.Probability,
+                bin.Cumulative,
         }));
 
     private static PointTable<PointResult> Correlogram(string[] species) => new(
@@ -84,7 +85,8 @@ internal static class RunTables
         ["time", "species", "mean", "sd", "q05", "q50", "q95", "extinct"],
         result => (result.Summary?.Series(result.Point.Point) ?? []).Select(value => new Cell[]
         {
-            value.Time, species[value.Species], value.Size.Mean, value.Size.Sd, value.Size.Q05, value.Size.Q50, value.Size.Q95, value.Extinct,
+            value.Time, species[value.Species], value.Size.Mean, value.Size.Sd, value.Size.Q05, value.Size.Q50, value.Size.Q95,
+                value.Extinct,
         }));
 
     private static PointTable<PointResult> Trajectories(string[] species) => new(

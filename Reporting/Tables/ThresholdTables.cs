@@ -7,12 +7,14 @@ internal static class ThresholdTables
     public static void Write(ThresholdSurvey survey, ResultsFolder folder)
     {
         Write("thresholds", survey.OtherAxes, ["grid", "estimate", "low", "high", "status", "note"], survey.Rows().Select(row =>
-            (row.Others, new Cell[] { row.Crossing.Grid, row.Crossing.Estimate, row.Crossing.Low, row.Crossing.High, StatusOf(row), row.Crossing.Note })));
+            (row.Others, new Cell[] { row.Crossing.Grid, row.Crossing.Estimate, row.Crossing.Low, row.Crossing.High, StatusOf(row),
+                row.Crossing.Note })));
         if (survey.FittedAxis is { } against)
         {
             string[] columns = ["against", "crossings", "slope", "slope_se", "intercept", "intercept_se", "r_squared"];
             Write("threshold_fit", [.. survey.OtherAxes.SkipLast(1)], columns, survey.Lines().Select(line =>
-                (line.Others, new Cell[] { against.Name, (long)line.Count, line.Slope, line.SlopeError, line.Intercept, line.InterceptError, line.RSquared })));
+                (line.Others, new Cell[] { against.Name, (long)line.Count, line.Slope, line.SlopeError, line.Intercept,
+                    line.InterceptError, line.RSquared })));
         }
 
         void Write(string name, IReadOnlyList<Axis> axes, string[] columns, IEnumerable<(double[] Coordinates, Cell[] Cells)> rows)
@@ -37,8 +39,10 @@ internal static class ThresholdTables
                 row.Crossing.Note ?? "",
             ])],
             [.. survey.Lines().Take(mostRows).Select(line =>
-                $"Fitted line{(line.Others.Length == 0 ? "" : $" ({Axis.Describe(survey.OtherAxes, line.Others)})")}: {along} = {Short(line.Slope)} × "
-                + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} {Short(Math.Abs(line.Intercept))}, R² = {Short(line.RSquared)}")]);
+                $"Fitted line{(line.Others.Length == 0 ? "" : $" ({Axis.Describe(survey.OtherAxes, line.Others)})")}: {along} = "
+                    + $"{Short(line.Slope)} × "
+                + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} {Short(Math.Abs(line.Intercept))}, R² = "
+                + $"{Short(line.RSquared)}")]);
     }
 
     private static string Short(double value) => Numbers.Rounded(value, 4);

@@ -48,7 +48,11 @@ internal sealed class StudyReader
         var model = ReadModel(section.Required("model", "two-predators"));
         var interventions = InterventionReader.Read(section["interventions"], faults);
         if (model is not null)
-            model = model with { Interventions = [.. model.Interventions.ExceptBy(interventions.Select(each => each.Name), each => each.Name), .. interventions] };
+            model = model with
+            {
+                Interventions = [.. model.Interventions.ExceptBy(
+                interventions.Select(each => each.Name), each => each.Name), .. interventions]
+            };
         var species = new SpeciesNames(model?.Species ?? [], faults);
         var rules = RulesReader.Read(section, species, faults);
         var engineFlag = Flag("--engine", source.Overrides.Engine);
@@ -57,7 +61,8 @@ internal sealed class StudyReader
             node.AsKeyword("the engine", EngineCatalog.Names, faults));
         var seed = Either(section["seed"], Flag("--seed", source.Overrides.Seed), node =>
             node.AsWhole("the seed", long.MinValue, ulong.MaxValue, faults));
-        var replicates = Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
+        var replicates =
+            Either(section["replicates"], Flag("--replicates", source.Overrides.Replicates), node => ReplicatesReader.Read(node, faults));
         var values = StudyValues.Read(section, source.Overrides, model, rules, attachments, (ulong)(seed ?? 1), faults);
         if (model is null)
             return null;

@@ -19,11 +19,13 @@ public sealed class AcceptanceTests
     public async Task Case_holds(string name)
     {
         var path = Path.Combine(Root, name);
-        var claims = File.ReadLines(path).Where(line => line.StartsWith("#=", StringComparison.Ordinal)).Select(line => line[2..].Trim()).ToList();
+        var claims = File.ReadLines(path).Where(line => line.StartsWith("#=", StringComparison.Ordinal)).Select(line => line[2..].Trim())
+            .ToList();
         var given = claims.Select(claim => claim.Split(' ', 2)).ToLookup(words => words[0], words => words[1]);
         Assert.NotEmpty(claims);
         using var scratch = new Scratch();
-        using var tool = new Tool(Tool.Program, scratch.Root, [given["verb"].FirstOrDefault("run"), path, "--out", "out"], [.. given["env"]]);
+        using var tool =
+            new Tool(Tool.Program, scratch.Root, [given["verb"].FirstOrDefault("run"), path, "--out", "out"], [.. given["env"]]);
 
         var finished = (await tool.Finish()).Expect(int.Parse(given["exit"].FirstOrDefault("0")));
 
@@ -42,10 +44,12 @@ public sealed class AcceptanceTests
             .ToList();
         Assert.True(rows.Count == (what[0] == "rows" ? int.Parse(what[1]) : 1), $"{claim}: {rows.Count} rows match");
         if (what[0] != "rows")
-            Assert.True(Same((string)rows[0][what[0]], what[1], what.Length > 2 ? double.Parse(what[3]) : 0), $"{claim}: found {rows[0][what[0]]}");
+            Assert.True(Same((string)rows[0][what[0]], what[1], what.Length > 2 ? double.Parse(what[3]) : 0),
+                $"{claim}: found {rows[0][what[0]]}");
     }
 
-    private static bool Same(string cell, string wanted, double tolerance) => double.TryParse(cell, out var a) && double.TryParse(wanted, out var b)
+    private static bool Same(string cell, string wanted, double tolerance) =>
+        double.TryParse(cell, out var a) && double.TryParse(wanted, out var b)
         ? Math.Abs(a - b) <= Math.Max(tolerance, 1e-12 * Math.Abs(b))
         : cell == wanted;
 }

@@ -87,7 +87,8 @@ public sealed class CommandTests : IDisposable
     {
         const string Run = "run li-fig3 --replicates 50 --out out";
         using var limited = new Tool(
-            "bash", scratch.Root, ["-c", $"trap '' XFSZ; ulimit -f 100; exec \"$0\" {Run}", Tool.Program], "DOTNET_EnableWriteXorExecute=0");
+            "bash", scratch.Root, ["-c", $"trap '' XFSZ; ulimit -f 100; exec \"$0\" {Run}", Tool.Program],
+                "DOTNET_EnableWriteXorExecute=0");
 
         Assert.Contains("disk may be full", (await limited.Finish()).Expect(1).Errors);
 

@@ -31,7 +31,9 @@ internal sealed class Tool : IDisposable
 
     public Tool(string program, string folder, IEnumerable<string> arguments, params string[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(
+            program, arguments)
+        { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
         foreach (var pair in environment.Select(setting => setting.Split('=', 2)))
             start.Environment[pair[0]] = pair[1];
         process = Process.Start(start);
@@ -71,7 +73,8 @@ internal sealed class Tool : IDisposable
         return new(Directory.GetFiles(folder, "*.csv").ToDictionary(Path.GetFileName, File.ReadAllText));
     }
 
-    public static long Computed(string folder) => (long)JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "study.json")))["replicates_computed"];
+    public static long Computed(string folder) =>
+        (long)JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "study.json")))["replicates_computed"];
 
     /// <summary>Waits for the next line, on either stream, that passes the test.</summary>
     public async Task<string> Says(Func<string, bool> test)

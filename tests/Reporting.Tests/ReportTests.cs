@@ -44,7 +44,8 @@ public sealed class ReportTests : IDisposable
         Assert.Equal("0 9 20 100", await Sort());
         Assert.Equal("100 20 9 0", await Sort());
         Assert.Equal("<b>x</b>", await page.EvaluateExpressionAsync<string>("document.querySelector('h1').textContent"));
-        Assert.True(await page.EvaluateExpressionAsync<bool>("document.images.length > 0 && [...document.images].every(i => i.naturalWidth)"));
+        Assert.True(await page.EvaluateExpressionAsync<bool>(
+            "document.images.length > 0 && [...document.images].every(i => i.naturalWidth)"));
         Assert.Equal(360, await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"));
         Assert.Empty(errors);
         Assert.Equal([address], requests.Where(url => !url.StartsWith("data:", StringComparison.Ordinal)));

@@ -16,7 +16,8 @@ public sealed class TableTests
         table.Write([], ["=1+1", " @x", "-a", "a,\"b\"\n", -1.5, 1e-39, double.NaN, double.PositiveInfinity, long.MaxValue, (string)null]);
         table.Flush();
 
-        Assert.Equal("α\n'=1+1,' @x,'-a,\"a,\"\"b\"\"\n\",-1.5,1e-39,,inf,9223372036854775807,\n", Encoding.UTF8.GetString(stream.ToArray()));
+        Assert.Equal(
+            "α\n'=1+1,' @x,'-a,\"a,\"\"b\"\"\n\",-1.5,1e-39,,inf,9223372036854775807,\n", Encoding.UTF8.GetString(stream.ToArray()));
     }
 
     [Fact]
@@ -26,7 +27,8 @@ public sealed class TableTests
         var summary = study.Setup.Engine.Run(study.At(0).Point, 0, 10, Budget.Unlimited).Summary;
         using var scratch = new Scratch();
         using var folder = new ResultsFolder(scratch.Root);
-        new PointTableWriter<PointResult>(study, RunTables.For(study), folder).Write(0, study.At(0), new(0, new(study.At(0), summary.ToBytes(), null)));
+        new PointTableWriter<PointResult>(study, RunTables.For(study), folder)
+            .Write(0, study.At(0), new(0, new(study.At(0), summary.ToBytes(), null)));
         folder.Commit();
 
         Assert.Equal("point,count,status,reason,replicates,events,until\n0,0,done,,10,0,1\n", File.ReadAllText(scratch["points.csv"]));

@@ -13,9 +13,11 @@ internal static class DirectRun
         return Task.FromResult(new Answer(point, summary?.ToBytes(), failure));
     }
 
-    public static Answer Settle(this Study study, long point = 0) => PointSearch.Settle(study, study.At(point), Ask).GetAwaiter().GetResult();
+    public static Answer Settle(this Study study, long point = 0) =>
+        PointSearch.Settle(study, study.At(point), Ask).GetAwaiter().GetResult();
 
-    public static List<Answer> SettleAll(this Study study) => [.. Enumerable.Range(0, (int)study.Design.Count).Select(point => study.Settle(point))];
+    public static List<Answer> SettleAll(this Study study) =>
+        [.. Enumerable.Range(0, (int)study.Design.Count).Select(point => study.Settle(point))];
 
     public static Outcome Of(this Answer answer, OutcomeKind kind, string species = null) => answer.Outcomes.Single(outcome =>
         outcome.Kind == kind && (species is null || answer.Point.Point.Setup.Model.Species[outcome.Species.Value].Name == species));

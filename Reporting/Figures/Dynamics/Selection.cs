@@ -134,7 +134,7 @@ internal sealed class Selection
     private int Position(string? name) => axes.Select(axis => axis.Name).ToList().IndexOf(name ?? "");
 
     private string Describe(List<int> which, ShownPoint point) =>
-        string.Join(", ", which.Select(i => $"{axes[i].Name} = {Show(axes[i], point.Coordinates[i])}"));
+        string.Join(", ", which.Select(i => (axes[i].Labels is null ? $"{axes[i].Name} = " : "") + Show(axes[i], point.Coordinates[i])));
 
     private IEnumerable<ShownPoint> Matching()
     {

@@ -67,7 +67,8 @@ internal sealed class LiveCluster : IDisposable
         await using var connection = new ClusterConnection(Settings, Tool.Hang, _ => { });
         var status = await connection.Call(grains => grains.GetGrain<IStudyGrain>(study.Id).Submit(study.Source.ToBytes()), hang.Token);
         while (status.Progress == 0)
-            status = await connection.Call(grains => grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromMilliseconds(100)), hang.Token);
+            status = await connection.Call(
+                grains => grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromMilliseconds(100)), hang.Token);
         Assert.Equal(StudyState.Running, status.State);
         return study.Id;
     }

@@ -50,7 +50,8 @@ public sealed class ObservingTests
         Assert.Contains("cancelled", (await cluster.Run(1, $"wait {huge}")).Errors);
         Assert.Equal(1, (int)Assert.Single((await Json("cluster status"))["silos"].AsArray())["threads"]);
 
-        using var http = new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{silo.HttpPort}") };
+        using var http =
+            new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{silo.HttpPort}") };
         Assert.Equal(("alive\n", "ready\n"), (await http.GetStringAsync("/healthz"), await http.GetStringAsync("/readyz")));
         Assert.Matches("orleans_sim_points_total{.*status=\"done\".*} 123", await http.GetStringAsync("/metrics"));
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await http.PostAsync("/metrics", null)).StatusCode);

@@ -19,7 +19,8 @@ internal sealed class OtlpReceiver : IDisposable
             while (listener.IsListening)
             {
                 var context = await listener.GetContextAsync();
-                received.Enqueue((context.Request.Url.AbsolutePath, (await BinaryData.FromStreamAsync(context.Request.InputStream)).ToArray()));
+                received.Enqueue(
+                    (context.Request.Url.AbsolutePath, (await BinaryData.FromStreamAsync(context.Request.InputStream)).ToArray()));
                 context.Response.Close();
             }
         });

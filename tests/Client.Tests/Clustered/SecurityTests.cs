@@ -42,7 +42,8 @@ public sealed class SecurityTests
         async Task AssertRefused(string command, string cause, params string[] environment) =>
             Assert.Contains(cause, (await cluster.Run(3, command, environment)).Errors);
 
-        static string[] Member(string folder) => [$"ORLEANS_SIM_TLS_CERTIFICATE={folder}/member.crt", $"ORLEANS_SIM_TLS_KEY={folder}/member.key"];
+        static string[] Member(string folder) =>
+            [$"ORLEANS_SIM_TLS_CERTIFICATE={folder}/member.crt", $"ORLEANS_SIM_TLS_KEY={folder}/member.key"];
     }
 
     [Fact]
@@ -58,7 +59,8 @@ public sealed class SecurityTests
             StartTime = DateTime.UtcNow,
             IAmAliveTime = DateTime.UtcNow.AddHours(1),
         };
-        Assert.True(await Roster.WithTable(cluster.Settings, async table => await table.InsertRowAsync(other, (await table.ReadAllAsync(default)).Version.Next(), default), default));
+        Assert.True(await Roster.WithTable(cluster.Settings,
+            async table => await table.InsertRowAsync(other, (await table.ReadAllAsync(default)).Version.Next(), default), default));
 
         foreach (var command in new[] { "list", "silo" })
             Assert.Contains($"runs orleans-sim 9.9.9, and this is {Badge.OwnRelease}", (await cluster.Run(3, command)).Errors);
