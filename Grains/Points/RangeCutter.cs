@@ -3,7 +3,7 @@ namespace Orleans.Sim.Grains.Points;
 /// <summary>Cuts the replicates that a point still lacks into ranges, sized by what the last ones cost.</summary>
 internal sealed class RangeCutter
 {
-    /// <summary>Enough to keep several vectors busy.</summary>
+    /// <summary>The lanes that a kernel steps together. A range is a multiple of it, so that its last replicates leave none empty.</summary>
     private const long FewestReplicates = 32;
 
     /// <summary>A point grain can merge about this many ranges a second with ease, so wider points take longer ranges.</summary>
@@ -44,7 +44,7 @@ internal sealed class RangeCutter
             var timely = (long)(seconds / cost);
 
             // Ranges shrink towards the end, so that all cores finish together.
-            count = Math.Min(count, Math.Max(FewestReplicates, Math.Clamp(missing / width, timely / 8, timely)));
+            count = Math.Min(count, Math.Max(1, Math.Clamp(missing / width, timely / 8, timely) / FewestReplicates) * FewestReplicates);
             budget = TimeSpan.FromSeconds(3 * seconds);
         }
 

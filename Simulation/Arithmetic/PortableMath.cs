@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Orleans.Sim.Simulation.Arithmetic;
 
 /// <summary>
@@ -47,10 +49,12 @@ internal static class PortableMath
     }
 
     /// <summary>The number in [1, 2) that has the low 52 bits of <paramref name="bits"/> as its fraction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Significand<T>(T bits)
         where T : struct, IReal<T> => (bits & Real.FromBits((1UL << 52) - 1)) | 1.0;
 
     /// <summary>2^52 plus the exponent field of a positive number: an integer conversion that every vector width has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T OffsetExponent<T>(T x)
         where T : struct, IReal<T> => (x >> 52) | TwoTo52;
 

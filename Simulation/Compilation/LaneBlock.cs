@@ -21,16 +21,14 @@ internal sealed unsafe class LaneBlock : IDisposable
     {
         this.kernel = kernel;
         double[] shared = [.. uniformValues, .. kernel.Constants];
-        var width = (int)kernel.Width;
-        var length = (((2 * kernel.Slots.Moving) + kernel.Slots.Held + kernel.ScratchSlots) * Lanes) + (shared.Length * width);
+        var length = (((2 * kernel.Slots.Moving) + kernel.Slots.Held + kernel.ScratchSlots) * Lanes) + shared.Length;
         memory = (double*)NativeMemory.AlignedAlloc((nuint)(length * sizeof(double)), alignment: 64);
         new Span<double>(memory, length).Clear();
         before = memory;
         after = before + (kernel.Slots.Moving * Lanes);
         held = after + (kernel.Slots.Moving * Lanes);
         uniforms = held + ((kernel.Slots.Held + kernel.ScratchSlots) * Lanes);
-        for (var i = 0; i < shared.Length * width; i++)
-            uniforms[i] = shared[i / width];
+        shared.CopyTo(new Span<double>(uniforms, shared.Length));
     }
 
     public LaneView Before(int lane) => new(ref before[lane], Lanes);

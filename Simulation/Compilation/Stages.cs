@@ -3,7 +3,8 @@ namespace Orleans.Sim.Simulation.Compilation;
 /// <summary>Cuts a tape into runs of steps of about equal length, at the places where the fewest values would have to cross.</summary>
 internal sealed class Stages
 {
-    private const int Length = 56;
+    /// <summary>Found by trial. A long tape's code comes from the outer caches, and gains by shorter loops.</summary>
+    private const int UsualLength = 56, LengthInLongTapes = 36, LongTape = 800;
 
     private readonly List<int> ends = [];
     private readonly int[] stageOf;
@@ -14,6 +15,7 @@ internal sealed class Stages
     {
         var (firstStep, count) = (tape.FirstStepRegister, tape.FirstStepRegister + tape.Steps.Length);
         (stageOf, uses, scratch) = (new int[count], new int[count], new int?[count]);
+        var length = tape.Steps.Length < LongTape ? UsualLength : LengthInLongTapes;
         var lastUse = new int[count];
         for (var register = firstStep; register < count; register++)
         {
@@ -31,11 +33,11 @@ internal sealed class Stages
         PriorityQueue<int, int> taken = new();
         for (var start = firstStep; start < count;)
         {
-            var end = count - start <= Length * 3 / 2 ? count : Enumerable.Range(start + (Length * 2 / 3), Length * 2 / 3).MinBy(Crossing);
+            var end = count - start <= length * 3 / 2 ? count : Enumerable.Range(start + (length * 2 / 3), length * 2 / 3).MinBy(Crossing);
             for (var register = start; register < end; register++)
             {
                 stageOf[register] = ends.Count;
-                if (lastUse[register] < end)
+                if (lastUse[register] < end || IsRecomputed(register))
                     continue;
                 var slot = taken.TryPeek(out _, out var freeAfter) && freeAfter < start ? taken.Dequeue() : ScratchCount++;
                 taken.Enqueue(slot, lastUse[register]);
@@ -44,8 +46,11 @@ internal sealed class Stages
 
             ends.Add(start = end);
 
-            int Crossing(int cut) => Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut);
+            int Crossing(int cut) => Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut && !IsRecomputed(register));
         }
+
+        // A product of two inputs costs less to compute again than to store and load.
+        bool IsRecomputed(int register) => tape.Steps[register - firstStep] is (Op.Multiply, var a, var b, _) && Math.Max(a, b) < firstStep;
     }
 
     public int Count => ends.Count;

@@ -121,12 +121,16 @@ internal sealed class SweepEmitter
             if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
                 depth[register] = 1
                     + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
-            var isKept = depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1);
+            var isKept = (depth[register] > DeepestTree && !FusesWithItsUser(register)) || (depth[register] > 0 && stages.UsesOf(register) > 1);
             depth[register] = isKept ? 0 : depth[register];
             for (bundle = 0; bundle < bundles; bundle++)
                 EmitValue(register, stage, isKept);
         }
     }
+
+    /// <summary>In a local, a mask would move to a vector register and back, and two logical operations would not become one.</summary>
+    private bool FusesWithItsUser(int register) =>
+        tape.Steps[register - tape.FirstStepRegister].Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not;
 
     private void EmitValue(int register, int stage, bool isKept)
     {
@@ -158,7 +162,7 @@ internal sealed class SweepEmitter
         {
             il.Emit(OpCodes.Ldloc, local);
         }
-        else if (register >= tape.FirstStepRegister && stages.Of(register) == stage)
+        else if (register >= tape.FirstStepRegister && (stages.Of(register) == stage || stages.ScratchOf(register) is null))
         {
             var (op, a, b, c) = tape.Steps[register - tape.FirstStepRegister];
             if (Tape.IsShift(op))
@@ -166,16 +170,21 @@ internal sealed class SweepEmitter
             else
                 vector.Apply(op, () => Push(a, stage), () => Push(b, stage), () => Push(c, stage));
         }
+        else if (register < tape.FirstStepRegister && register >= slots.Moving + slots.Held)
+        {
+            il.Emit(OpCodes.Ldarg, Uniforms);
+            il.Emit(OpCodes.Ldc_I4, (register - slots.Moving - slots.Held) * sizeof(double));
+            il.Emit(OpCodes.Add);
+            vector.Broadcast();
+        }
         else
         {
             if (register >= tape.FirstStepRegister)
                 PushAddress(Held, slots.Held + stages.ScratchOf(register)!.Value);
             else if (register < slots.Moving)
                 PushAddress(Before, register);
-            else if (register < slots.Moving + slots.Held)
-                PushAddress(Held, register - slots.Moving);
             else
-                PushAddress(Uniforms, register - slots.Moving - slots.Held);
+                PushAddress(Held, register - slots.Moving);
             il.Emit(OpCodes.Ldobj, vector.Type);
         }
     }
@@ -183,15 +192,11 @@ internal sealed class SweepEmitter
     private void PushAddress(short argument, int slot)
     {
         il.Emit(OpCodes.Ldarg, argument);
-        if (argument != Uniforms)
-        {
-            il.Emit(OpCodes.Ldloc, lane);
-            il.Emit(OpCodes.Ldc_I4_3);
-            il.Emit(OpCodes.Shl);
-            il.Emit(OpCodes.Add);
-        }
-
-        il.Emit(OpCodes.Ldc_I4, (argument == Uniforms ? slot * width : (slot * LaneBlock.Lanes) + (bundle * width)) * sizeof(double));
+        il.Emit(OpCodes.Ldloc, lane);
+        il.Emit(OpCodes.Ldc_I4_3);
+        il.Emit(OpCodes.Shl);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldc_I4, ((slot * LaneBlock.Lanes) + (bundle * width)) * sizeof(double));
         il.Emit(OpCodes.Add);
     }
 }

@@ -76,6 +76,13 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
         Call(types.Api, nameof(Vector128.AsDouble), Integers, 1);
     }
 
+    /// <summary>Replaces the address of a double with that double in every lane.</summary>
+    public void Broadcast()
+    {
+        il.Emit(OpCodes.Ldind_R8);
+        il.Emit(OpCodes.Call, types.Api.GetMethod(nameof(Vector128.Create), [typeof(double)])!);
+    }
+
     /// <summary>Replaces the mask on the stack with a 64-bit integer that has one bit for each lane.</summary>
     public void MaskBits()
     {

@@ -130,7 +130,7 @@ internal sealed class Referee
         isExtinct.AsSpan(from * watch.Length, watch.Length).CopyTo(isExtinct.AsSpan(to * watch.Length));
     }
 
-    private bool Fell(double before, double after) => before > ExtinctAt & after <= ExtinctAt;
+    public bool Fell(double before, double after) => before > ExtinctAt & after <= ExtinctAt;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Fall(int lane, int w, double time, LaneView after, bool isAlone)

@@ -5,6 +5,9 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 /// <summary>Gillespie's direct method (1977): exact, one event at a time. Every width gives the same bits.</summary>
 internal sealed class GillespieEngine(VectorWidth width) : Engine
 {
+    /// <summary>Below this many events, computing every rate in vector lanes is faster than a <see cref="RateTree"/>.</summary>
+    public int FewestEventsInTree { get; init; } = 1000;
+
     public override string Name => "gillespie";
 
     public override bool ReportsOutputs => true;
@@ -26,11 +29,22 @@ internal sealed class GillespieEngine(VectorWidth width) : Engine
 
         var rates = new RateTable(point);
         var referee = new Referee(point, LaneBlock.Lanes);
-        return new GillespieKernel(point, rates, referee).Run(width, new ScalarGillespie(point, rates, referee), from, to, budget);
+        var picker = PickerFor(rates);
+        var scalar = new ScalarGillespie(point, rates, picker, referee);
+        return new GillespieKernel(point, rates, referee).Run(picker is RateTree ? VectorWidth.None : width, scalar, from, to, budget);
     }
 
-    public override Failure? Replay(Point point, long replicate, StepObserver observer) => point.Setup.Varies
-        ? VaryingRunner.Replay(point, new ThinnedStep(point), replicate, observer)
-        : new ScalarGillespie(point, new(point), new(point, 1), observer)
-            .Run(replicate, replicate + 1, Budget.Unlimited).Failure;
+    public override Failure? Replay(Point point, long replicate, StepObserver observer)
+    {
+        if (point.Setup.Varies)
+            return VaryingRunner.Replay(point, new ThinnedStep(point), replicate, observer);
+        var rates = new RateTable(point);
+        return new ScalarGillespie(point, rates, PickerFor(rates), new(point, 1), observer).Run(replicate, replicate + 1, Budget.Unlimited).Failure;
+    }
+
+    /// <summary>The choice decides how times are rounded, so it looks only at the model and never at the machine.</summary>
+    private EventPicker PickerFor(RateTable rates) =>
+        rates.Events.Count >= FewestEventsInTree && Dependents.Of(rates) is { } dependents
+            ? new RateTree(rates, dependents)
+            : new RunningSums(rates);
 }

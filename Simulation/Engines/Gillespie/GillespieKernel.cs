@@ -26,31 +26,10 @@ internal sealed class GillespieKernel(Point point, RateTable rates, Referee refe
     {
         var (bits, outputs) = (nextRandom(), model(before));
         var total = outputs[^1];
-        var after = Stepped(
+        var after = LanePicker.Stepped(
             before, Draws.Below(bits, total), [.. rates.Events.Select((live, i) => (outputs[RateTable.SumOutput(i)], live.Event.Changes))]);
         return (after, Term.Select(Fails(outputs, after), double.NaN, time + Draws.Exponential(Term.Apply(Op.MirrorBytes, bits), total)),
             0);
-    }
-
-    /// <summary>Walks back from the last event, replacing each slot's change wherever the pick falls before a running sum.</summary>
-    public static Term[] Stepped(Term[] before, Term pick, IReadOnlyList<(Term Sum, IReadOnlyList<Amount> Changes)> events)
-    {
-        var change = new Term[before.Length];
-        Dictionary<int, long>? following = null;
-        foreach (var (sum, changes) in events.Reverse())
-        {
-            var own = changes.ToDictionary(each => each.Species, each => each.Count);
-            foreach (var slot in own.Keys.Union(following?.Keys.AsEnumerable() ?? []))
-            {
-                double count = own.GetValueOrDefault(slot);
-                if (count != following?.GetValueOrDefault(slot))
-                    change[slot] = following is null ? count : Term.Select(Term.Less(pick, sum), count, change[slot]);
-            }
-
-            following = own;
-        }
-
-        return [.. before.Zip(change, (size, step) => size + step)];
     }
 
     /// <summary>A NaN rate needs no test, since it reaches the time through the total.</summary>

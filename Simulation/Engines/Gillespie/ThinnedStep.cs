@@ -37,7 +37,7 @@ internal sealed class ThinnedStep : VaryingStep
         rates = RateTable.Record(point, before, point.Bind(before[..BarrierSlot], next), Strikes());
         var total = rates.Count > 0 ? rates[^1].Sum : 0;
         var isEvent = Term.Less(pick, total);
-        var after = GillespieKernel.Stepped(
+        var after = LanePicker.Stepped(
             before, pick, [.. rates.Select(rate => (rate.Sum, rate.Live.Event.Changes)), (default, [new Amount(IdleSlot, 1)])]);
 
         var fails = ~Term.Less(total, double.PositiveInfinity);

@@ -1,9 +1,16 @@
+using System.Runtime.CompilerServices;
+
 namespace Orleans.Sim.Simulation.Engines.Lanes;
 
 /// <summary>A stochastic engine written plainly, one replicate at a time. Its kernel must agree with it bit for bit.</summary>
-internal abstract class ScalarRunner(Point point, Referee referee, StepObserver? observer) : IScalarRunner
+internal abstract class ScalarRunner(Point point, Referee referee, StepObserver? observer) : LaneJudge
 {
     protected const int StepsBetweenChecks = 1 << 10;
+
+    private readonly long maxEvents = point.Setup.MaxEvents;
+    private readonly int timeSlot = point.Start.Length;
+
+    public override double[] Start => point.Start;
 
     protected Point Point => point;
 
@@ -11,7 +18,7 @@ internal abstract class ScalarRunner(Point point, Referee referee, StepObserver?
 
     protected StepObserver? Observer => observer;
 
-    public RangeResult Run(long from, long to, Budget budget)
+    public override RangeResult Run(long from, long to, Budget budget)
     {
         var key = point.StreamKey();
         for (var replicate = from; replicate < to; replicate++)
@@ -29,8 +36,26 @@ internal abstract class ScalarRunner(Point point, Referee referee, StepObserver?
         return referee.Summary;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override bool HasEnded(int lane, long steps, LaneView before, LaneView after, in Budget budget)
+    {
+        var time = after[timeSlot];
+        if (double.IsNaN(time) || steps > maxEvents)
+            return Repeat(lane, steps, before, budget);
+
+        var isOver = referee.PassTo(lane, time, before);
+        if (!isOver && !referee.Review(lane, time, before, after))
+            return false;
+        referee.End(lane, isOver ? steps - 1 : steps, isOver ? before : after);
+        return true;
+    }
+
     /// <summary>Runs the replicate in the referee's <paramref name="lane"/> from this state to its end.</summary>
-    public abstract Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget);
+    protected abstract Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget);
 
     protected FailureReasons Reasons(int lane, double time, double[] state) => new(point.Setup, referee.ReplicateIn(lane), time, state);
+
+    /// <summary>Takes a doubtful step again, to word the failure or find that time ran out first.</summary>
+    private bool Repeat(int lane, long steps, LaneView before, Budget budget) =>
+        Resume(lane, before, before[timeSlot], RandomStream.Load(before, timeSlot + 1), steps - 1, budget) is not { } found || Keep(found);
 }

@@ -23,7 +23,7 @@ internal abstract class StepKernel(Point point, Tape model, Referee referee)
     protected virtual int StateCount => point.Start.Length;
 
     /// <summary>Runs the range in lanes, unless the scalar engine is all that there is, or all that it takes.</summary>
-    public RangeResult Run(VectorWidth width, IScalarRunner scalar, long from, long to, Budget budget)
+    public RangeResult Run(VectorWidth width, LaneJudge scalar, long from, long to, Budget budget)
     {
         if (width == VectorWidth.None || referee.StartsSafe || model.Steps.Length + StateCount > LargestKernel)
             return scalar.Run(from, to, budget);

@@ -9,7 +9,7 @@ internal sealed class ScalarLeslie(Point point, Tape moments, Referee referee, S
     private readonly double[] registers = moments.NewRegisters();
     private readonly double[] after = new double[point.Start.Length];
 
-    public override Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
+    protected override Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
     {
         for (var species = 0; species < after.Length; species++)
             registers[species] = state[species];

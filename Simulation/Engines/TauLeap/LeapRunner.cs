@@ -26,7 +26,7 @@ internal sealed class LeapRunner : ScalarRunner
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
+    protected override Failure? Resume(int lane, LaneView state, double time, RandomStream random, long events, Budget budget)
     {
         for (var species = 0; species < sizes.Length; species++)
             sizes[species] = state[species];

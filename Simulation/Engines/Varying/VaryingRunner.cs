@@ -3,7 +3,7 @@ using Orleans.Sim.Simulation.Engines.Lanes;
 namespace Orleans.Sim.Simulation.Engines.Varying;
 
 /// <summary>Judges the steps of a <see cref="VaryingStep"/>, for the lanes or for a replicate that it steps itself.</summary>
-internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
+internal sealed class VaryingRunner : LaneJudge
 {
     /// <summary>Small beside any time scale. A few dozen doublings find the right one.</summary>
     private const double FirstWindow = 1.0 / 1024;
@@ -26,9 +26,7 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
         start = [.. point.StartState(), 0, FirstWindow, 0, 0];
     }
 
-    public Failure? Failure { get; private set; }
-
-    public double[] Start => start;
+    public override double[] Start => start;
 
     public static RangeResult Run(Point point, VaryingStep step, VectorWidth width, long from, long to, Budget budget)
     {
@@ -40,7 +38,7 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
     public static Failure? Replay(Point point, VaryingStep step, long replicate, StepObserver observer) =>
         new VaryingRunner(point, step, new(point, 1), observer).Run(replicate, replicate + 1, Budget.Unlimited).Failure;
 
-    public RangeResult Run(long from, long to, Budget budget)
+    public override RangeResult Run(long from, long to, Budget budget)
     {
         var (before, after, key) = (new double[timeSlot + 3], new double[timeSlot + 3], point.StreamKey());
         for (var replicate = from; replicate < to && Failure is null && (replicate == from || !budget.IsSpent()); replicate++)
@@ -56,7 +54,7 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
                 Interpret(before, after);
                 if (observer is not null && after[step.SignalSlot] != VaryingStep.Failed && step.NameOf(registers) is { } name)
                     observer(after[timeSlot], name, after.AsSpan(0, point.Start.Length));
-                hasEnded = HasEnded(0, steps, before, after);
+                hasEnded = HasEnded(0, steps, before, after, budget);
                 budget.Cancellation.ThrowIfCancellationRequested();
             }
         }
@@ -64,13 +62,13 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
         return Failure is null ? referee.Summary : Failure;
     }
 
-    public bool EndsAtStart(int lane, LaneView state)
+    public override bool EndsAtStart(int lane, LaneView state)
     {
         intervener.Note(state, 0, isStart: true);
         return referee.StartsSafe ? End(lane, 0, state) : Intervene(lane, 0, state, isNewTime: true);
     }
 
-    public bool HasEnded(int lane, long steps, LaneView before, LaneView after)
+    public override bool HasEnded(int lane, long steps, LaneView before, LaneView after, in Budget budget)
     {
         var time = after[timeSlot];
         if (after[step.SignalSlot] == VaryingStep.Failed || steps > point.Setup.MaxEvents)
@@ -120,12 +118,6 @@ internal sealed class VaryingRunner : ILaneJudge, IScalarRunner
         return Keep(after[step.SignalSlot] == VaryingStep.Failed
             ? step.Explain(registers, reasons)
             : reasons.TooManyEvents(step.NameOf(registers) ?? "(a step with no event)"));
-    }
-
-    private bool Keep(Failure failure)
-    {
-        Failure = Failure?.Replicate < failure.Replicate ? Failure : failure;
-        return true;
     }
 
     private double[] Sizes(LaneView state)

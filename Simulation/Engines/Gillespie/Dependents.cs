@@ -1,0 +1,84 @@
+namespace Orleans.Sim.Simulation.Engines.Gillespie;
+
+/// <summary>An event's rate as a coefficient times two registers, which is all that a mass-action rate needs.</summary>
+internal readonly record struct RateFormula(double Coefficient, int A, int B, int Leaf);
+
+/// <summary>What to compute again when one species changes, in order: steps of the tape, rates, then nodes of a <see cref="RateTree"/>.</summary>
+internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sums)
+{
+    /// <summary>A step costs about this much more here than in vector lanes, so a species may touch only that share of the tape.</summary>
+    private const int LaneAdvantage = 16;
+
+    /// <summary>A species that touches this few is cheap whatever the tape.</summary>
+    private const int FewTouched = 32;
+
+    /// <summary>One for each species and then one for everything; or null if the model is too tightly coupled to gain by them.</summary>
+    public static Dependents[]? Of(RateTable rates)
+    {
+        var tape = rates.Tape;
+        var (formulas, readers, readingRates) = Index(rates);
+        var room = (long)tape.InputCount * Math.Max(FewTouched, tape.Steps.Length / LaneAdvantage);
+        var all = new Dependents[tape.InputCount + 1];
+        for (var species = 0; species < tape.InputCount; species++)
+        {
+            var registers = Reached(species, readers);
+            all[species] = From(tape, registers, registers.SelectMany(register => readingRates[register]).Distinct().Select(i => formulas[i]));
+            if ((room -= all[species].Steps.Count + all[species].Rates.Length) < 0)
+                return null;
+        }
+
+        all[^1] = From(tape, Enumerable.Range(0, readers.Length - 1).Where(register => readers[register].Count + readingRates[register].Count > 0), formulas);
+        return all;
+    }
+
+    /// <summary>Each event's formula, and for each register the steps and the events that read it. Running sums are left out.</summary>
+    private static (RateFormula[] Formulas, List<int>[] Readers, List<int>[] ReadingRates) Index(RateTable rates)
+    {
+        var (tape, first) = (rates.Tape, rates.Tape.FirstStepRegister);
+        var one = first + tape.Steps.Length;
+        var (readers, readingRates) = (NewLists(), NewLists());
+        var formulas = new RateFormula[rates.Events.Count];
+        for (var index = 0; index < formulas.Length; index++)
+        {
+            var product = tape.Outputs[RateTable.ProductOutput(index)];
+            var (a, b) = product >= first && tape.Steps[product - first] is (Op.Multiply, var x, var y, _) ? (x, y) : (product, one);
+            formulas[index] = new(rates.Events[index].Coefficient, a, b, RateTree.FirstLeaf(formulas.Length) + index);
+            readingRates[a].Add(index);
+            readingRates[b].Add(index);
+        }
+
+        for (var register = one - 1; register >= first; register--)
+        {
+            if (readers[register].Count + readingRates[register].Count == 0)
+                continue;
+            var (_, a, b, c) = tape.Steps[register - first];
+            foreach (var operand in (ReadOnlySpan<int>)[a, b, c])
+                readers[operand].Add(register);
+        }
+
+        return (formulas, readers, readingRates);
+
+        List<int>[] NewLists() => [.. Enumerable.Range(0, one + 1).Select(_ => new List<int>())];
+    }
+
+    private static HashSet<int> Reached(int species, List<int>[] readers)
+    {
+        HashSet<int> reached = [species];
+        for (var pending = new Stack<int>(reached); pending.TryPop(out var register);)
+        {
+            foreach (var reader in readers[register].Where(reached.Add))
+                pending.Push(reader);
+        }
+
+        return reached;
+    }
+
+    private static Dependents From(Tape tape, IEnumerable<int> registers, IEnumerable<RateFormula> formulas)
+    {
+        RateFormula[] rates = [.. formulas.OrderBy(rate => rate.Leaf)];
+        return new(
+            new(tape, registers),
+            rates,
+            RateTree.Above([.. rates.Select(rate => rate.Leaf)]));
+    }
+}

@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Orleans.Sim.Simulation.Engines.Gillespie;
+
+/// <summary>
+/// For large models: computes only the rates that an event affects, and keeps their sums in a tree (Gibson and Bruck 2000).
+/// A sum is always added up afresh from its children, so no error builds up and a sum of zeros is zero. The leaves are in the
+/// order of the running sums, so a replicate has the same events either way, and its times differ only in their last places.
+/// </summary>
+internal sealed class RateTree : EventPicker
+{
+    /// <summary>Node i has the children 16 i to 16 i + 15.</summary>
+    private const int Fanout = 16, Root = 1;
+
+    private readonly Dependents[] dependents;
+    private readonly double[] nodes;
+    private readonly int firstLeaf;
+    private bool hasNegative;
+
+    public RateTree(RateTable rates, Dependents[] dependents)
+        : base([.. rates.Tape.NewRegisters(), 1])
+    {
+        (this.dependents, firstLeaf) = (dependents, FirstLeaf(rates.Events.Count));
+        nodes = new double[firstLeaf + rates.Events.Count + Fanout];
+    }
+
+    public static int FirstLeaf(int events)
+    {
+        var first = Fanout;
+        while (first < events)
+            first *= Fanout;
+        return first;
+    }
+
+    /// <summary>The nodes above these, which are in order on one level. Children come before their parents.</summary>
+    public static int[] Above(int[] level)
+    {
+        if (level is [] or [Root])
+            return [];
+        int[] parents = [.. level.Select(node => node / Fanout).Distinct()];
+        return [.. parents, .. Above(parents)];
+    }
+
+    public override double Total()
+    {
+        hasNegative = false;
+        Compute(dependents[^1]);
+        return hasNegative ? double.NaN : nodes[Root];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double TotalAfter(Amount[] changes)
+    {
+        foreach (var change in changes)
+            Compute(dependents[change.Species]);
+
+        // Between one species' turn and the next a rate can be half new, so a negative one is only a suspicion.
+        return hasNegative ? Total() : nodes[Root];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Pick(double pick)
+    {
+        var node = Root;
+        while (node < firstLeaf)
+        {
+            var children = nodes.AsSpan(node * Fanout, Fanout);
+            var child = 0;
+            for (; child < Fanout && !(pick < children[child]); child++)
+                pick -= children[child];
+
+            // Rounding can carry the pick past the last child.
+            if (child == Fanout)
+                (child, pick) = (children.LastIndexOfAnyExcept(0), double.PositiveInfinity);
+            node = (node * Fanout) + child;
+        }
+
+        return node - firstLeaf;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Compute(Dependents changed)
+    {
+        if (changed.Steps.Count > 0)
+            changed.Steps.Run(Registers);
+
+        ref var registers = ref MemoryMarshal.GetArrayDataReference(Registers);
+        ref var tree = ref MemoryMarshal.GetArrayDataReference(nodes);
+        foreach (ref readonly var rate in changed.Rates.AsSpan())
+        {
+            var product = At(ref registers, rate.A) * At(ref registers, rate.B);
+            At(ref tree, rate.Leaf) = rate.Coefficient * product;
+            if (product < 0)
+                hasNegative = true;
+        }
+
+        foreach (var node in changed.Sums)
+            At(ref tree, node) = Sum(ref tree, node);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sum(ref double tree, int node)
+    {
+        ref var children = ref At(ref tree, node * Fanout);
+        var four = Vector256.LoadUnsafe(ref children) + Vector256.LoadUnsafe(ref children, 4)
+            + (Vector256.LoadUnsafe(ref children, 8) + Vector256.LoadUnsafe(ref children, 12));
+        var two = four.GetLower() + four.GetUpper();
+        return two[0] + two[1];
+    }
+
+    /// <summary>Bounds checks would take a third of the time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double At(ref double first, int index) => ref Unsafe.Add(ref first, (uint)index);
+}
