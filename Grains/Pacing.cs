@@ -20,6 +20,9 @@ internal static class Pacing
     /// <summary>Work that nobody has asked after for this long is dropped, since its caller may have died.</summary>
     public static TimeSpan Lease { get; } = TimeSpan.FromSeconds(20);
 
+    /// <summary>Shorter, since points that a dispatcher stops asking after still have their own lease.</summary>
+    public static TimeSpan DispatchLease { get; } = TimeSpan.FromSeconds(5);
+
     public static TimeSpan RetryAfter(int failures) => TimeSpan.FromMilliseconds(Math.Min(2000, 50 << Math.Min(failures, 6)));
 
     /// <summary>Waits until the task ends, however it ends, or until <paramref name="patience"/> runs out.</summary>

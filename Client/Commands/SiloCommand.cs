@@ -21,7 +21,7 @@ internal static class SiloCommand
             var settings = cluster.Load(parsed);
             var wishes = new SiloWishes(
                 parsed.GetValue(address) ?? ClusterFile.Variable("ADDRESS"), Number(port), Number(gatewayPort), Number(httpPort));
-            await SiloNode.Run(settings, wishes, Options.ThreadsOr(Number(threads)), cluster.Patience(parsed), interruption.Token);
+            await SiloNode.Run(settings, wishes, Options.ThreadsOr(Number(threads)), cluster.Patience(parsed), null, interruption.Token);
             return ExitCode.Done;
 
             // Each flag has a variable, for containers, which the flag's own parser checks.

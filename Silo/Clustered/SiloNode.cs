@@ -10,7 +10,8 @@ namespace Orleans.Sim.Silo.Clustered;
 /// One node of a cluster, from its start to its drain. A silo that the others have voted dead, after a freeze or a
 /// partition, must not go on; the node then joins again as a new silo, since on Slurm nothing else would restart it.
 /// </summary>
-internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int httpPort, int threads, IServiceProvider monitor)
+internal sealed partial class SiloNode(
+    Cluster cluster, SiloWishes wishes, int httpPort, int threads, IServiceProvider monitor, Action<ISiloBuilder>? adjust)
 {
     private const int FlushMilliseconds = 2000;
 
@@ -19,13 +20,15 @@ internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int h
     private readonly ILogger logger = monitor.GetRequiredService<ILoggerFactory>().CreateLogger(Instruments.Name);
     private volatile bool isReady;
 
-    public static async Task Run(Cluster cluster, SiloWishes wishes, int threads, TimeSpan patience, CancellationToken stop)
+    /// <summary>Benchmarks put stand-ins in place with <paramref name="adjust"/>.</summary>
+    public static async Task Run(
+        Cluster cluster, SiloWishes wishes, int threads, TimeSpan patience, Action<ISiloBuilder>? adjust, CancellationToken stop)
     {
         SiloNode? node = null;
         var (monitor, httpPort) = await Monitoring.Start(cluster, wishes, () => node?.isReady ?? false);
         await using (monitor)
         {
-            node = new(cluster, wishes, httpPort, threads, monitor.Services);
+            node = new(cluster, wishes, httpPort, threads, monitor.Services, adjust);
             await node.Live(patience, stop);
         }
     }
@@ -110,6 +113,7 @@ internal sealed partial class SiloNode(Cluster cluster, SiloWishes wishes, int h
                     options => (options.MinimumReminderPeriod, options.RefreshReminderListPeriod) = (Watchdog.Period, 3 * Watchdog.Period))
                 .AddSimulationGrains(threads);
             cluster.Backend.Configure(silo);
+            adjust?.Invoke(silo);
             if (cluster.Credentials is { } credentials)
                 silo.UseTls(tls => credentials.Configure(tls, LogRefusal));
         });

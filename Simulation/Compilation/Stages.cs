@@ -3,7 +3,7 @@ namespace Orleans.Sim.Simulation.Compilation;
 /// <summary>Cuts a tape into runs of steps of about equal length, at the places where the fewest values would have to cross.</summary>
 internal sealed class Stages
 {
-    /// <summary>Found by trial. A long tape's code comes from the outer caches, and gains by shorter loops.</summary>
+    /// <summary>Found by trial. A long tape's steps mostly load and store, which takes more code for each.</summary>
     private const int UsualLength = 56, LengthInLongTapes = 36, LongTape = 800;
 
     private readonly List<int> ends = [];

@@ -121,16 +121,12 @@ internal sealed class SweepEmitter
             if (register >= tape.FirstStepRegister && tape.Steps[register - tape.FirstStepRegister] is var (_, a, b, c))
                 depth[register] = 1
                     + Math.Max(depth.GetValueOrDefault(a), Math.Max(depth.GetValueOrDefault(b), depth.GetValueOrDefault(c)));
-            var isKept = (depth[register] > DeepestTree && !FusesWithItsUser(register)) || (depth[register] > 0 && stages.UsesOf(register) > 1);
+            var isKept = depth[register] > DeepestTree || (depth[register] > 0 && stages.UsesOf(register) > 1);
             depth[register] = isKept ? 0 : depth[register];
             for (bundle = 0; bundle < bundles; bundle++)
                 EmitValue(register, stage, isKept);
         }
     }
-
-    /// <summary>In a local, a mask would move to a vector register and back, and two logical operations would not become one.</summary>
-    private bool FusesWithItsUser(int register) =>
-        tape.Steps[register - tape.FirstStepRegister].Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not;
 
     private void EmitValue(int register, int stage, bool isKept)
     {

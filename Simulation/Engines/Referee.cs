@@ -69,6 +69,7 @@ internal sealed class Referee
     public bool IsExtinct(int lane, int watched) => isExtinct[(lane * watch.Length) + watched];
 
     /// <summary>The time past which this lane must call <see cref="PassTo"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Horizon(int lane) => lanes[lane].NextRecord < times.Length ? times[lanes[lane].NextRecord] : until;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Orleans.Sim.Simulation.Statistics;
 
 /// <summary>The summary of a stochastic engine. Species are numbered among the watched, except in the series.</summary>
@@ -58,6 +60,7 @@ internal sealed class SampleSummary : Summary
 
     public static SampleSummary Read(BinaryReader reader) => new(reader);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CountReplicate(long itsEvents)
     {
         replicates++;

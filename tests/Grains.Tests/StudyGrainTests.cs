@@ -187,6 +187,41 @@ public sealed class StudyGrainTests
         Assert.Equal(0, rig.RecordCount("point"));
     }
 
+    [Fact]
+    public async Task A_large_cluster_has_more_points_under_way_than_one_dispatcher_holds()
+    {
+        await using var rig = await Rig.Start(150, 150);
+        using var allBusy = new CountdownEvent(280);
+        var (busy, study) = (0, Sweep("{from: 0.1, to: 1, count: 1500}", 10));
+        rig.BeforeRange = (_, _, _) =>
+        {
+            if (Interlocked.Increment(ref busy) <= allBusy.InitialCount)
+                allBusy.Signal();
+            Assert.True(allBusy.Wait(Rig.Hang / 2, CancellationToken.None));
+        };
+
+        var status = await rig.Run(study);
+        Assert.Equal((StudyState.Done, 1500, 15_000), (status.State, status.PointsDone, status.Computed.Replicates));
+        await AssertExact(rig, study);
+    }
+
+    [Fact]
+    public async Task A_dispatcher_repeats_its_news_until_the_order_changes_and_starts_nothing_once_released()
+    {
+        await using var rig = await Rig.Start(1);
+        var study = Sweep("[0.1, 0.2]", 10);
+        await rig.Run(study);
+        var dispatcher = rig.Grains.GetGrain<IDispatcherGrain>(Guid.NewGuid());
+        var order = new DispatchOrder(study.Id, [0], 2, TimeSpan.FromSeconds(1), null);
+        using var hang = new CancellationTokenSource(Rig.Hang);
+        while (!(await dispatcher.Drive(order)).Visits.Single().IsFinished)
+            hang.Token.ThrowIfCancellationRequested();
+
+        await dispatcher.Release();
+        Assert.True((await dispatcher.Drive(order)).Visits.Single().IsFinished);
+        Assert.False((await dispatcher.Drive(order with { Visits = [1] })).Visits.Single().IsFinished);
+    }
+
     internal static async Task AssertExact(Rig rig, Study study)
     {
         for (var point = 0; point < study.Design.Count; point++)

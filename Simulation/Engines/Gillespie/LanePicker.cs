@@ -16,8 +16,8 @@ internal static class LanePicker
         var (plain, fields) = (changes.ConvertAll(own => own.ToDictionary(each => each.Species, each => (double)each.Count)), Fields(changes));
         var packed = changes.ConvertAll(own => own.GroupBy(each => fields[each.Species].Word).ToDictionary(word => word.Key, word => Pack(word, fields)));
 
-        // A field takes two operations to unpack.
-        if (fields.Values.Any(field => field.Bits > FractionBits) || Selects(plain).Count() <= Selects(packed).Count() + (2 * fields.Count))
+        // A select that shares its comparison costs a little more than one that does not, and a field two operations to unpack.
+        if (fields.Values.Any(field => field.Bits > FractionBits) || 1.15 * Selects(plain).Count() <= Selects(packed).Count() + (2 * fields.Count))
             return [.. before.Zip(Walk(plain, _ => 0), (size, change) => size + change)];
 
         var unchanged = fields.GroupBy(each => each.Value.Word).ToDictionary(word => word.Key, word => Pack([new(word.First().Key, 0)], fields));

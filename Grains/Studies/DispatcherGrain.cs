@@ -1,0 +1,116 @@
+using Orleans.Concurrency;
+using Orleans.Placement;
+using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Simulation.Thresholds;
+
+namespace Orleans.Sim.Grains.Studies;
+
+/// <summary>Each order lists all its work, so one that is repeated, or reaches a new activation after a crash, is harmless.</summary>
+[Reentrant, RandomPlacement, GrainType("dispatcher")]
+internal sealed class DispatcherGrain(StudyCache studies, Instruments instruments, TimeProvider clock) : Grain, IDispatcherGrain
+{
+    private readonly Dictionary<long, VisitProgress> visits = [];
+    private readonly LinkedList<IPointGrain> asked = [];
+    private DispatchOrder? latest;
+    private DateTimeOffset expires;
+    private TaskCompletionSource news = new();
+    private int finishesAwaited;
+    private Effort unreported;
+    private FatalException? fault;
+    private bool isClosed;
+
+    private bool IsWanted => !isClosed && fault is null && clock.GetUtcNow() < expires;
+
+    public async Task<DispatchReply> Drive(DispatchOrder order)
+    {
+        var study = await studies.Get(order.StudyId);
+        (latest, expires, news) = (order, clock.GetUtcNow() + Pacing.DispatchLease, new());
+        foreach (var visit in visits.Keys.Except(order.Visits).ToList())
+            visits.Remove(visit);
+
+        // Replying when a quarter are done keeps the rest at work while their successors arrive.
+        finishesAwaited = ((order.Visits.Length + 3) / 4) - visits.Values.Count(visit => visit.IsFinished);
+        var visiting = new VisitingOrder(study.Design.Count);
+        foreach (var visit in order.Visits.Where(visit => visits.TryAdd(visit, default)))
+            Follow(study, visiting, visit).Ignore();
+        if (finishesAwaited > 0 && fault is null)
+            await news.Task.WaitAtMost(Pacing.ShortestPoll, clock);
+
+        (var computed, unreported) = (unreported, default);
+        return fault is null ? new(Array.ConvertAll(order.Visits, visits.GetValueOrDefault), computed) : throw fault;
+    }
+
+    /// <summary>The activation stays until it is collected, so that an order which was overtaken cannot start the work again.</summary>
+    public async Task Release()
+    {
+        isClosed = true;
+        await Task.WhenAll(asked.Select(point => point.Release(latest!.StudyId))).WaitAtMost(Pacing.LongestPoll, clock);
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        isClosed = true;
+        return Task.CompletedTask;
+    }
+
+    private async Task Follow(Study study, VisitingOrder visiting, long visit)
+    {
+        try
+        {
+            var finished = await (visit < study.Design.Count ? Settle(study, visit, visiting.PointAt(visit)) : Search(study, visit));
+            if (finished is not { } progress)
+            {
+                // The lease ran out, so a later order starts it again.
+                visits.Remove(visit);
+                return;
+            }
+
+            visits[visit] = progress;
+            if (--finishesAwaited <= 0)
+                news.TrySetResult();
+        }
+        catch (Exception error)
+        {
+            fault = error as FatalException
+                ?? new($"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file.");
+            news.TrySetResult();
+        }
+    }
+
+    private async Task<VisitProgress?> Settle(Study study, long visit, long index)
+    {
+        using var span = Traces.Point(latest!.Trace, visit, index);
+        var answer = await PointSearch.Settle(study, study.At(index), (point, replicates) => Ask(visit, point, replicates, span?.Id));
+        return answer is null ? null : new(1, IsFinished: true, HasFailed: answer.Failure is not null);
+    }
+
+    private async Task<VisitProgress?> Search(Study study, long visit) =>
+        await ThresholdSearch.Run(study, visit - study.Design.Count, (point, replicates) => Ask(visit, point, replicates, null)) is null
+            ? null
+            : new(1, IsFinished: true, HasFailed: false);
+
+    /// <summary>Repeats the call until the point has its answer, through any outage. Null if it is no longer wanted.</summary>
+    private async Task<Answer?> Ask(long visit, StudyPoint point, long replicates, string? trace)
+    {
+        var address = new PointAddress(latest!.StudyId, point.Coordinates, point.Point.Until);
+        var entry = asked.AddLast(GrainFactory.GetGrain<IPointGrain>(point.Point.Key()));
+        PointAnswer? answer = null;
+        for (var failures = 0; answer is null && IsWanted;)
+        {
+            try
+            {
+                var reply = await entry.Value.Advance(new(address, replicates, visit, latest.Width, latest.Patience, trace));
+                (answer, failures, unreported) = (reply.Answer, 0, unreported + reply.Computed);
+                if (answer is null)
+                    visits[visit] = new((double)reply.ReplicatesDone / replicates, IsFinished: false, HasFailed: false);
+            }
+            catch (Exception error) when (error is not FatalException)
+            {
+                await instruments.BeforeRetry("point", error, failures++);
+            }
+        }
+
+        asked.Remove(entry);
+        return answer?.For(point);
+    }
+}
