@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines;
+using Orleans.Sim.Simulation.Engines.Gillespie;
 using Orleans.Sim.Simulation.Studies;
 
 namespace Orleans.Sim.Benchmarks;
@@ -7,27 +9,24 @@ namespace Orleans.Sim.Benchmarks;
 /// <summary>Times a study's first point on one thread, with no grains and no storage.</summary>
 internal static class EngineTimer
 {
-    private const int Rounds = 9;
+    private const int Rounds = 5;
 
-    /// <summary>Prints the best round's nanoseconds an event, the events in a replicate, and the seconds to compile.</summary>
+    /// <summary>Prints the best round's nanoseconds an event. FEWEST_EVENTS_IN_TREE overrides gillespie's choice of method.</summary>
     public static void Report(string path, TimeSpan round)
     {
         var study = StudyReader.Read(path, File.ReadAllBytes(path), new(), File.ReadAllBytes);
-        var (engine, point) = (study.Setup.Engine, study.At(0).Point);
-        var first = Stopwatch.StartNew();
+        var point = study.At(0).Point;
+        var engine = int.TryParse(Environment.GetEnvironmentVariable("FEWEST_EVENTS_IN_TREE"), out var fewest)
+            ? new GillespieEngine(Machine.WidestVector) { FewestEventsInTree = fewest }
+            : study.Setup.Engine;
+
+        // The first run compiles the kernel.
         engine.Run(point, 0, 1, Budget.Unlimited);
-        first.Stop();
-
-        var (nanoseconds, events) = Enumerable.Range(0, Rounds).Select(_ => Round()).Min();
-        Console.WriteLine($"{nanoseconds:G4} {events} {first.Elapsed.TotalSeconds:G3}");
-
-        (double Nanoseconds, long Events) Round()
+        Console.WriteLine(Enumerable.Range(0, Rounds).Min(_ =>
         {
             var clock = Stopwatch.StartNew();
             var (summary, failure) = engine.Run(point, 0, int.MaxValue, Budget.Of(round, CancellationToken.None));
-            return summary is null
-                ? throw new InvalidOperationException(failure.Reason)
-                : (clock.Elapsed.TotalNanoseconds / summary.Events, summary.Events / summary.Replicates);
-        }
+            return clock.Elapsed.TotalNanoseconds / (summary ?? throw new InvalidOperationException(failure.Reason)).Events;
+        }));
     }
 }

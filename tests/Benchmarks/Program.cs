@@ -6,7 +6,13 @@ switch (args)
     case ["engine", var study, var seconds]:
         EngineTimer.Report(study, TimeSpan.FromSeconds(double.Parse(seconds)));
         return 0;
+    case ["silo", var threads, var seconds, var longest]:
+        await StandIn.RunSilo(int.Parse(threads), new StandIn(TimeSpan.FromSeconds(double.Parse(seconds)), long.Parse(longest)).ReplaceEngines);
+        return 0;
+    case ["hollow-silo", var threads]:
+        await StandIn.RunSilo(int.Parse(threads), StandIn.ReplaceDispatchers);
+        return 0;
     default:
-        Console.Error.WriteLine("usage: engine STUDY SECONDS");
+        Console.Error.WriteLine("usage: engine STUDY SECONDS | silo THREADS SECONDS_A_REPLICATE LONGEST_RANGE | hollow-silo THREADS");
         return 2;
 }

@@ -1,40 +1,19 @@
-#!/usr/bin/env python3
-"""Measures how a cluster of real silo processes on Redis shares work and recovers from faults.
-
-usage: cluster [SCENARIO...]     default: all. ORLEANS_SIM names the command. Exits 1 if a figure misses its target.
-
-Everything is on loopback, except in `partition`, which needs root and iproute2 and stays inside two network namespaces of its own.
-After each fault the results must be the bytes of an embedded run.
-"""
+"""How a cluster shares work and recovers from faults. After each fault the results must be the bytes of an embedded run."""
 import contextlib
 import functools
 import json
 import os
-import re
-import shlex
 import signal
-import socket
 import subprocess
-import sys
 import tempfile
 import time
-import urllib.request
 from pathlib import Path
 
-COMMAND = shlex.split(os.environ.get("ORLEANS_SIM", "orleans-sim"))
+from harness import COMMAND, Cluster, seconds_until
+
 SWEEP = "{model: logistic-predation, sweep: {k: {from: 0.4, to: 0.6, count: 24}}, until: 200, replicates: 6000}"
 ENDLESS_POINT = "{model: logistic-predation, until: 200, replicates: 1e9}"
 ENDLESS_SWEEP = SWEEP.replace("24", "1000").replace("6000", "1e9")
-HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def seconds_until(condition, limit=240):
-    start = time.monotonic()
-    while not condition():
-        if time.monotonic() - start > limit:
-            raise TimeoutError(f"nothing after {limit} s")
-        time.sleep(0.2)
-    return time.monotonic() - start
 
 
 def tables(folder):
@@ -49,60 +28,11 @@ def embedded():
         return tables(f"{folder}/out")
 
 
-class Silo:
-    def __init__(self, cluster, threads, address, inside):
-        self.log = cluster.folder / f"silo-{len(cluster.processes)}.log"
-        flags = f"silo --threads {threads} --address {address} --port 0 --gateway-port 0 --http-port 0".split()
-        self.process = cluster.spawn([*inside, *COMMAND, *flags], self.log)
-        seconds_until(lambda: self.joins() > 0)
-        self.http_port = re.search(r'"HttpPort":(\d+)', self.log.read_text())[1]
-
-    def joins(self):
-        return self.log.read_text().count('"Message":"Ready')
-
-    def metric(self, name):
-        text = HTTP.open(f"http://127.0.0.1:{self.http_port}/metrics", timeout=10).read().decode()
-        return sum(float(value) for value in re.findall(rf"^orleans_sim_{name}{{.*}} (\S+)", text, re.M))
-
-
-class Cluster(contextlib.AbstractContextManager):
-    def __init__(self, address="127.0.0.1", inside=()):
-        self.scratch = tempfile.TemporaryDirectory()
-        self.folder, self.processes, self.address, self.inside = Path(self.scratch.name), [], address, inside
-        self.environment = {**os.environ, "ORLEANS_SIM_CLUSTER": "c/cluster.yaml"}
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        log = self.folder / "redis.log"
-        self.spawn([*inside, *f"redis-server --bind {address} --port {port} --appendonly yes --requirepass bench".split()], log)
-        seconds_until(lambda: "Ready to accept" in log.read_text())
-        self.run(f"cluster init c --redis {address}:{port},password=bench")
-
-    def __exit__(self, *_):
-        for process in self.processes:
-            process.kill()
-            process.wait()
-        self.scratch.cleanup()
-
-    def spawn(self, words, log):
-        with log.open("w") as file:
-            self.processes.append(subprocess.Popen(words, cwd=self.folder, env=self.environment, stdout=file, stderr=file))
-        return self.processes[-1]
-
-    def run(self, line):
-        return subprocess.check_output([*self.inside, *COMMAND, *line.split()], cwd=self.folder, env=self.environment, text=True).strip()
-
-    def silo(self, threads=1, address=None, inside=None):
-        return Silo(self, threads, address or self.address, inside or self.inside)
-
-    def submit(self, study):
-        (self.folder / "s.yaml").write_text(study)
-        return self.run("submit s.yaml")
-
-    def finishes_alone(self, study, *silos):
-        seconds_until(lambda: any(f"Study {study} is Done" in silo.log.read_text() for silo in silos))
-        self.run(f"results {study} --out out --quiet")
-        if tables(self.folder / "out") != embedded():
-            raise AssertionError("the results differ from an embedded run's")
+def finishes_alone(cluster, study, *silos):
+    seconds_until(lambda: any(f"Study {study} is Done" in silo.log.read_text() for silo in silos))
+    cluster.run(f"results {study} --out out --quiet")
+    if tables(cluster.folder / "out") != embedded():
+        raise AssertionError("the results differ from an embedded run's")
 
 
 def rates(silos, seconds=12):
@@ -148,7 +78,7 @@ def one_stops(how):
         if how == signal.SIGSTOP:
             victim.process.send_signal(signal.SIGCONT)
             yield "the thawed silo has joined again after (s)", seconds_until(lambda: victim.joins() > 1), 0, 60
-        cluster.finishes_alone(study, *silos)
+        finishes_alone(cluster, study, *silos)
 
 
 def kill():
@@ -169,10 +99,11 @@ def kill_all():
         start, heir = time.monotonic(), cluster.silo()
         seconds_until(lambda: heir.metric("points_total") > 0)
         yield "points finish again after every silo is killed (s)", time.monotonic() - start, 0, 90
-        cluster.finishes_alone(study, heir)
+        finishes_alone(cluster, study, heir)
 
 
 def partition():
+    """Needs root and iproute2, and stays inside two network namespaces of its own."""
     near, far = (f"orleans-sim-{side}-{os.getpid()}" for side in ("near", "far"))
     with contextlib.ExitStack() as stack:
         def ip(line):
@@ -192,25 +123,8 @@ def partition():
         survivor = cluster.silo()
         ip(f"-n {far} link set wire down")
         start = time.monotonic()
-        cluster.finishes_alone(study, survivor)
+        finishes_alone(cluster, study, survivor)
         yield "the side with the storage has finished the study after (s)", time.monotonic() - start, 0, 120
         ip(f"-n {far} link set wire up")
         yield "the silo that was cut off has joined again after (s)", seconds_until(lambda: cut_off.joins() > 1), 0, 90
         yield "silos after healing", len(json.loads(cluster.run("cluster status --json"))["silos"]), 2, 2
-
-
-def main(names):
-    scenarios = {scenario.__name__: scenario for scenario in (scaling, sharing, kill, freeze, kill_all, partition)}
-    if not set(names) <= set(scenarios):
-        sys.exit(f"{__doc__}\nScenarios: {', '.join(scenarios)}")
-    missed = False
-    for name in names or scenarios:
-        for what, value, least, most in scenarios[name]():
-            holds = least <= value <= most
-            print(f"{'ok  ' if holds else 'MISS'} {what}: {value:.3g}", flush=True)
-            missed |= not holds
-    return int(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

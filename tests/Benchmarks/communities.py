@@ -5,7 +5,7 @@ import random
 def study(species, events):
     lines = ["model:", "  species:", *(f"    S{i}: 100" for i in range(species)), "  events:"]
     lines += [f"    e{number}: {event}" for number, event in enumerate(events)]
-    return "\n".join([*lines, f"until: {200 / species}", "extinction: {stop: never}", ""])
+    return "\n".join([*lines, f"until: {400 / species**1.5}", "extinction: {stop: never}", ""])
 
 
 def food_web(species, saturating=False):
@@ -23,6 +23,11 @@ def food_web(species, saturating=False):
         events.append(f"S{i} -> {f'2 S{i}' if rate > 0 else 0} @ {abs(rate):.6f} * S{i}")
         events.append(f"S{i} -> 0 @ 0.005 * S{i}^2")
     return study(species, events)
+
+
+def saturating_web(species):
+    """The same web with Holling's second functional response."""
+    return food_web(species, saturating=True)
 
 
 def competition(species):
