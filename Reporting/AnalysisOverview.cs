@@ -6,23 +6,17 @@ namespace Orleans.Sim.Reporting;
 /// <summary>What a person reads of an analysis: one point's equilibria, or a sweep's verdicts with like neighbours joined.</summary>
 internal sealed class AnalysisOverview(Study study)
 {
-    private const int MostFailures = 3, MostIndices = 6;
+    private const int MostIndices = 6;
 
     private readonly string[] species = [.. study.Setup.Model.Species.Select(each => each.Name)];
     private readonly List<(PointAnalysis First, StudyPoint Last, string Verdict)> stretches = [];
-    private readonly List<string> reasons = [];
     private long pointsShown;
 
-    public long PointsFailed { get; private set; }
-
-    /// <summary>The first few failed points, each with its reason.</summary>
-    public IReadOnlyList<string> Failures => reasons;
+    public FailedPoints Failed { get; } = new(study);
 
     public void Add(PointAnalysis result)
     {
-        var at = result.Point.Coordinates;
-        if (result.Failure is { } failure && PointsFailed++ < MostFailures)
-            reasons.Add($"Point {result.Index}{(at is [] ? "" : $" ({Axis.Describe(study.Design.Axes, at)})")} failed. {failure}");
+        Failed.Note(result.Index, result.Point.Coordinates, result.Failure);
         if (pointsShown < result.Index)
             return;
 
@@ -82,7 +76,7 @@ internal sealed class AnalysisOverview(Study study)
                 row.Verdict,
             ])],
             pointsShown < study.Design.Count
-                ? [$"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; points.csv has every verdict."]
+                ? [$"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; the table of points has every verdict."]
                 : []);
 
         static string Brief(double value) => Show(Numbers.RoundToDigits(value, 4));

@@ -5,31 +5,28 @@ internal sealed class Overview(Study study)
 {
     public const int MostRows = 200;
 
-    private const int MostSpecies = 5, MostFailures = 3;
+    private const int MostSpecies = 5;
 
     private readonly List<(double[] Coordinates, IReadOnlyList<Outcome> Outcomes)> rows = [];
-    private readonly List<string> reasons = [];
 
     public long Points { get; private set; }
 
-    public long PointsFailed { get; private set; }
+    public FailedPoints Failed { get; } = new(study);
 
     /// <summary>Points that ran out of replicates before they were precise enough.</summary>
     public long PointsShort { get; private set; }
 
-    /// <summary>The first few failed points, each with its reason.</summary>
-    public IReadOnlyList<string> Failures => reasons;
+    /// <summary>What a reader of approximate results must know.</summary>
+    public static string? Caveat(Study study) => study.Setup.Caveat is { } caveat
+        ? $"These results are {caveat}. The intervals leave out its bias; halve leap_error to check it."
+        : null;
 
     public void Add(PointResult result)
     {
         PointsShort += result.Answer.Note is null ? 0 : 1;
         if (Points++ < MostRows)
             rows.Add((result.Point.Coordinates, result.Outcomes));
-        if (result.Failure is { } failure && PointsFailed++ < MostFailures)
-        {
-            var axes = Axis.Describe(study.Design.Axes, result.Point.Coordinates);
-            reasons.Add($"Point {result.Index}{(axes == "" ? "" : $" ({axes})")} failed. {failure.Reason}");
-        }
+        Failed.Note(result.Index, result.Point.Coordinates, result.Failure?.Reason);
     }
 
     /// <summary>Columns that would say nothing, such as ties that never happen, are left out.</summary>

@@ -56,7 +56,7 @@ internal static class AnalyzeCommand
             }
 
             StudyJson.Write(
-                results.Create("study.json"), study, new(started, DateTimeOffset.UtcNow - started, 0, 0, overview.PointsFailed));
+                results.Create("study.json"), study, new(started, DateTimeOffset.UtcNow - started, 0, 0, overview.Failed.Count));
             results.Commit();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -69,7 +69,7 @@ internal static class AnalyzeCommand
             return ExitCode.Interrupted;
         }
 
-        if (!isQuiet && overview.PointsFailed < study.Design.Count)
+        if (!isQuiet && overview.Failed.Count < study.Design.Count)
         {
             Show(study, overview);
             Messages.Say($"Analyzed in {Messages.Duration((DateTimeOffset.UtcNow - started).TotalSeconds)}. The results are in "
@@ -77,7 +77,7 @@ internal static class AnalyzeCommand
         }
 
         destination.Draw(interruption.Token);
-        return destination.Conclude(overview.Failures, overview.PointsFailed, study.Design.Count);
+        return destination.Conclude(overview.Failed, study.Design.Count);
     }
 
     private static void Show(Study study, AnalysisOverview overview)

@@ -11,11 +11,16 @@ internal static class ReportCommand
         var quiet = Options.Quiet();
         return new Command("report", "Draw the figures and the report again from a results folder") { folder, quiet }.Does(parsed =>
         {
-            var results = SavedResults.Open(parsed.GetRequiredValue(folder));
             using var interruption = new Interruption();
+            var results = SavedResults.Open(parsed.GetRequiredValue(folder), null, interruption.Token);
             try
             {
-                ReportWriter.Write(results, Messages.Warn, interruption.Token);
+                ReportWriter.Write(results, Messages.Warn);
+            }
+            catch (OperationCanceledException)
+            {
+                Messages.Say("Interrupted. The earlier figures and report are unharmed.");
+                return ExitCode.Interrupted;
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {

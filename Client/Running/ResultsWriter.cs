@@ -67,14 +67,14 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
                 ThresholdTables.Write(survey, results);
             if (influences is not null)
                 InfluenceTable.Write(study, influences, results);
-            var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.PointsFailed)
+            var facts = new RunFacts(started, DateTimeOffset.UtcNow - started, computed.Replicates, computed.Events, overview.Failed.Count)
             {
                 PointsPending = isPartial ? pending : null,
             };
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
-            if (!isQuiet && overview.PointsFailed < overview.Points)
-                Show(overview, survey, influences, facts);
+            if (!isQuiet && overview.Failed.Count < overview.Points)
+                new ResultsView(study, Location, output.Format).Show(overview, survey, influences, facts);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -85,7 +85,7 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
         if (overview.PointsShort > 0)
             Messages.Warn(
                 $"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in {PointsFile} says which.");
-        var code = Conclude(overview.Failures, overview.PointsFailed, overview.Points);
+        var code = Conclude(overview.Failed, overview.Points);
         if (isPartial)
             Messages.Say(PartialResults.Notice(study, pending));
         return isPartial ? ExitCode.Done : code;
@@ -99,7 +99,7 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
             new FigureFolder(Location).Clear();
             if (!output.HasFigures)
                 return;
-            ReportWriter.Write(SavedResults.Open(Location, study), Messages.Warn, cancellation);
+            ReportWriter.Write(SavedResults.Open(Location, study, cancellation), Messages.Warn);
             if (!isQuiet)
                 Messages.Say($"The report is {Path.Combine(Location, ReportWriter.FileName)}");
         }
@@ -111,13 +111,13 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
     }
 
     /// <summary>Tells of the failed points, if there are any.</summary>
-    public ExitCode Conclude(IEnumerable<string> reasons, long failed, long points)
+    public ExitCode Conclude(FailedPoints failed, long points)
     {
-        if (failed == 0)
+        if (failed.Count == 0)
             return ExitCode.Done;
-        foreach (var reason in reasons)
+        foreach (var reason in failed.Reasons)
             Messages.Say(Prose.Printable(reason));
-        Messages.Say($"{failed:N0} of {Prose.Count(points, "point")} failed; {PointsFile} gives each reason.");
+        Messages.Say($"{failed.Count:N0} of {Prose.Count(points, "point")} failed; {PointsFile} gives each reason.");
         return ExitCode.FailedPoints;
     }
 
@@ -132,38 +132,4 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
     public FatalException CannotWrite(Exception cause) => new(
         $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: " +
         "free some space or choose another folder with --out, and run the command again.");
-
-    private void Show(Overview overview, ThresholdSurvey? survey, InfluenceSurvey? influences, RunFacts facts)
-    {
-        var (header, rows, caption) = overview.Table();
-        var partial = facts.PointsPending is null ? "" : $" (partial: {overview.Points:N0} finished)";
-        Messages.Print($"{study.Name}: {Messages.SizeOf(study)}{partial}");
-        Messages.Print("");
-        TextTable.Print(header, rows);
-        Messages.Print("");
-        Messages.Print(caption);
-        if (study.Setup.Caveat is { } caveat)
-            Messages.Print($"These results are {caveat}. The intervals leave out its bias; halve leap_error to check it.");
-        if (survey is not null)
-        {
-            (header, rows, var lines) = ThresholdTables.Overview(study, survey, Overview.MostRows);
-            Messages.Print("");
-            Messages.Print($"Where {study.Threshold!.Where} first holds:");
-            TextTable.Print(header, rows);
-            lines.ForEach(Messages.Print);
-        }
-
-        if (influences is not null && InfluenceTable.Strongest(study, influences) is (var titles, [_, ..] strongest))
-        {
-            Messages.Print("");
-            var file = ResultsFolder.FileOf("influence", output.Format);
-            Messages.Print($"The strongest influences, as partial rank correlations; {file} has them all:");
-            TextTable.Print(titles, strongest);
-        }
-
-        var work = facts.ReplicatesComputed == 0 ? "Nothing new to simulate; done"
-            : study.Setup.Engine.IsDeterministic ? $"Solved {Prose.Count(facts.ReplicatesComputed, "point")}"
-            : $"Simulated {Prose.Count(facts.ReplicatesComputed, "replicate")} ({Messages.Amount(facts.EventsComputed)} events)";
-        Messages.Say($"{work} in {Messages.Duration(facts.Elapsed.TotalSeconds)}. The results are in {Location}");
-    }
 }

@@ -45,7 +45,7 @@ internal sealed class Digest(bool isAnalysis)
     /// <summary>Where <c>first</c> is least and most likely for each species, and <c>any</c> under the empty name.</summary>
     public Dictionary<string, (PointRow Least, double Low, PointRow Most, double High)> Extremes { get; } = [];
 
-    public static Digest Of(SavedResults results, CancellationToken cancellation)
+    public static Digest Of(SavedResults results)
     {
         var digest = new Digest(results.Has("equilibria"));
         var verdict = AnalysisTables.VerdictColumn(results.Study);
@@ -53,7 +53,6 @@ internal sealed class Digest(bool isAnalysis)
         var hasOutcome = outcomes.MoveNext();
         foreach (var row in results.Rows("points"))
         {
-            cancellation.ThrowIfCancellationRequested();
             var status = row.Text("status");
             if (status == "pending")
             {

@@ -38,8 +38,8 @@ internal static class ReportPage
     {
         if (results.IsPartial)
             yield return PartialResults.Notice(results.Study, digest.Pending);
-        if (!digest.IsAnalysis && results.Study.Setup.Caveat is { } caveat)
-            yield return $"These results are {caveat}. The intervals leave out its bias; halve leap_error to check it.";
+        if (!digest.IsAnalysis && Overview.Caveat(results.Study) is { } caveat)
+            yield return caveat;
         if (digest.Failed > 0)
             yield return $"{Prose.Count(digest.Failed, "point")} failed, with no estimates. The reasons are under “Failed points”.";
     }

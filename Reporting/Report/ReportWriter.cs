@@ -19,12 +19,12 @@ internal static class ReportWriter
     /// <summary>In bytes before base 64. With the caps on its text, they keep the page under 5 MB.</summary>
     private const int RoomForPictures = 2_200_000, LargeSvg = 200_000;
 
-    public static void Write(SavedResults results, Action<string> warn, CancellationToken cancellation = default)
+    public static void Write(SavedResults results, Action<string> warn)
     {
         using var staging = new Staging(results.Folder);
 
         // The text and the figures each read the largest table, so they do it side by side.
-        var (digesting, room) = (Task.Run(() => Digest.Of(results, cancellation), cancellation), RoomForPictures);
+        var (digesting, room) = (Task.Run(() => Digest.Of(results)), RoomForPictures);
         List<Picture> pictures = [];
         List<string> files = [], faults = [];
         Try("the figures",
@@ -56,7 +56,7 @@ internal static class ReportWriter
 
         void Try(string what, Action action)
         {
-            cancellation.ThrowIfCancellationRequested();
+            results.Cancellation.ThrowIfCancellationRequested();
             try
             {
                 action();

@@ -9,9 +9,9 @@ namespace Orleans.Sim.Reporting.Saved;
 /// </summary>
 internal sealed class SavedResults
 {
-    private SavedResults(string folder, JsonObject facts, Study study)
+    private SavedResults(string folder, JsonObject facts, Study study, CancellationToken cancellation)
     {
-        (Folder, Facts, Study) = (folder, facts, study);
+        (Folder, Facts, Study, Cancellation) = (folder, facts, study, cancellation);
         Format = File.Exists(Path.Combine(folder, "points.parquet")) ? TableFormat.Parquet : TableFormat.Csv;
     }
 
@@ -22,20 +22,23 @@ internal sealed class SavedResults
 
     public Study Study { get; }
 
+    /// <summary>Every pass over a table heeds it, since one may take many seconds.</summary>
+    public CancellationToken Cancellation { get; }
+
     public TableFormat Format { get; }
 
     /// <summary>Whether the study was unfinished. Its points with the status <c>pending</c> have no rows in other tables.</summary>
     public bool IsPartial => Facts["partial"]?.GetValueKind() == JsonValueKind.True;
 
     /// <exception cref="InputException">It is not a results folder.</exception>
-    public static SavedResults Open(string folder, Study? known = null)
+    public static SavedResults Open(string folder, Study? known = null, CancellationToken cancellation = default)
     {
         var path = Path.Combine(folder, "study.json");
         try
         {
             var facts = JsonNode.Parse(File.ReadAllBytes(path))?.AsObject() ?? throw Damaged(path);
             var study = known ?? StudyReader.Read(StudySource.FromBytes(Convert.FromBase64String((string?)facts["source"] ?? "")));
-            var results = new SavedResults(folder, facts, study);
+            var results = new SavedResults(folder, facts, study, cancellation);
             return Array.Find(
                 ["points", results.Has("equilibria") ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
                 ? throw Damaged(results.PathOf(missing))
@@ -62,7 +65,10 @@ internal sealed class SavedResults
         using var reader = OpenTable(PathOf(table));
         var row = new SavedRow(reader, Study.Design.Axes);
         while (reader.Read())
+        {
+            Cancellation.ThrowIfCancellationRequested();
             yield return row;
+        }
     }
 
     public InputException DamagedTable(string table) => Damaged(PathOf(table));

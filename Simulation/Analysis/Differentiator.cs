@@ -5,8 +5,6 @@ namespace Orleans.Sim.Simulation.Analysis;
 /// <summary>Runs a tape with the exact derivative of each step by each input (forward mode). One instance serves one thread.</summary>
 internal sealed class Differentiator
 {
-    private const double Ln10 = 2.302585092994046;
-
     private readonly Tape tape;
     private readonly double[] values, magnitudes, slopes;
 
@@ -71,7 +69,7 @@ internal sealed class Differentiator
         Op.Select => BitConverter.DoubleToUInt64Bits(a) != 0 ? (0, 1, 0) : (0, 0, 1),
         Op.Exp => (value, 0, 0),
         Op.Log => (1 / a, 0, 0),
-        Op.Log10 => (1 / (a * Ln10), 0, 0),
+        Op.Log10 => (1 / (a * PortableMath.Ln10), 0, 0),
         Op.Sin => (Real.Apply(Op.Cos, a, 0, 0).Value, 0, 0),
         Op.Cos => (-Real.Apply(Op.Sin, a, 0, 0).Value, 0, 0),
         Op.Tanh => (1 - (value * value), 0, 0),

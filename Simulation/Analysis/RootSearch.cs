@@ -109,7 +109,7 @@ internal sealed class RootSearch(Tape tape)
         var x = new double[count];
         drawn++;
         for (var i = 0; i < count; i++)
-            x[i] = centre[i] * PortableMath.Exp(2.302585092994046 * (fromDecade + ((toDecade - fromDecade) * (drawn * Strides[i] % 1))));
+            x[i] = centre[i] * PortableMath.Exp(PortableMath.Ln10 * (fromDecade + ((toDecade - fromDecade) * (drawn * Strides[i] % 1))));
         return x;
     }
 

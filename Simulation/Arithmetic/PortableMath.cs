@@ -8,6 +8,8 @@ namespace Orleans.Sim.Simulation.Arithmetic;
 /// </summary>
 internal static class PortableMath
 {
+    public const double Ln10 = 2.302585092994046;
+
     private const double Ln2 = 0.6931471805599453, Ln2Tail = 2.3190468138462996e-17;
     private const double TwoTo52 = 4503599627370496, SmallestNormal = 2.2250738585072014e-308;
 

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -7,6 +8,9 @@ namespace Orleans.Sim.Simulation.Engines;
 internal readonly record struct StreamKey(ulong Low, ulong High)
 {
     private const ulong Golden = 0x9E3779B97F4A7C15;
+
+    public static StreamKey Of(ReadOnlySpan<byte> hash) =>
+        new(BinaryPrimitives.ReadUInt64LittleEndian(hash), BinaryPrimitives.ReadUInt64LittleEndian(hash[8..]));
 
     /// <summary>Two SplitMix64 outputs. The mix is one to one, so no two replicates start alike.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -31,7 +31,7 @@ internal sealed class Referee
     {
         var setup = point.Setup;
         (watch, speciesCount, times, until) = (setup.Watch, setup.SpeciesCount, point.RecordedTimes(), Math.Min(point.Until, Never));
-        stopAfter = setup.Stop switch { StopRule.First => 1, StopRule.All => watch.Length, _ => int.MaxValue };
+        stopAfter = setup.ExtinctionsToStop;
         keptPaths = setup.Record?.Trajectories ?? 0;
         ExtinctAt = point.ExtinctAt ?? 0;
         (Summary, outputs, width) = (new(point), OutputMeter.For(point), setup.SeriesWidth);
@@ -193,7 +193,7 @@ internal sealed class Referee
         }
     }
 
-    private bool IsSafe(LaneView state, double time)
+    public bool IsSafe(LaneView state, double time)
     {
         if (SafeWhen is null)
             return false;

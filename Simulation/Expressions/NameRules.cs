@@ -16,6 +16,8 @@ internal static class NameRules
     public static bool IsPart(char c) =>
         IsStart(c) || char.IsDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
+    public static bool IsWellFormed(string name) => name.Length > 0 && IsStart(name[0]) && name.All(IsPart);
+
     /// <summary>R writes Inf. It means infinity unless the study declares that name, as a model of infection may.</summary>
     public static bool SpellsInfinity(string name) => name.Equals("inf", StringComparison.OrdinalIgnoreCase);
 
@@ -24,7 +26,7 @@ internal static class NameRules
         var text = name.Value;
         if (Reserved.Contains(text))
             faults.Add(name.Place, $"'{text}' is reserved", $"choose another name; the reserved ones are {Prose.List(Reserved)}");
-        else if (text.Length == 0 || !IsStart(text[0]) || !text.All(IsPart))
+        else if (!IsWellFormed(text))
             faults.Add(name.Place, $"{Prose.Quote(text)} cannot be a name", "start with a letter, then use letters, digits and _");
         else
             return true;

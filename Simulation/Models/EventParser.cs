@@ -24,14 +24,9 @@ internal static class EventParser
         }
 
         var left = ParseSide(Lexer.Split(text.Value, 0, arrow), placeOf, species, faults);
-        var changes = ParseSide(Lexer.Split(text.Value, arrow + spelling.Length, at), placeOf, species, faults);
-        foreach (var (position, count) in left)
-            changes[position] = changes.GetValueOrDefault(position) - count;
-        return ExprParser.Parse(text, faults, at + 1) is { } rate ? new(name, Amounts(left), Amounts(changes), rate) : null;
+        var right = ParseSide(Lexer.Split(text.Value, arrow + spelling.Length, at), placeOf, species, faults);
+        return ExprParser.Parse(text, faults, at + 1) is { } rate ? ModelEvent.Between(name, left, right, rate) : null;
     }
-
-    public static Amount[] Amounts(SortedDictionary<int, long> counts) =>
-        [.. counts.Where(each => each.Value != 0).Select(each => new Amount(each.Key, each.Value))];
 
     private static SortedDictionary<int, long> ParseSide(List<Token> tokens, Func<int, Place> placeOf, SpeciesNames species, Faults faults)
     {

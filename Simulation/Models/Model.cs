@@ -11,6 +11,21 @@ internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IRea
 {
     /// <summary>Whether the rate is a net one, which in an ODE must be able to run backwards from reactants at 0.</summary>
     public bool IsReversible { get; init; }
+
+    /// <summary>Its right side.</summary>
+    public IEnumerable<Amount> Products => Sum(Needs.Concat(Changes));
+
+    /// <summary>From each side's count of each species.</summary>
+    public static ModelEvent Between(string name, SortedDictionary<int, long> left, SortedDictionary<int, long> right, Expr rate)
+    {
+        Amount[] needs = [.. Sum(left.Select(each => new Amount(each.Key, each.Value)))];
+        var changes = right.Select(each => new Amount(each.Key, each.Value)).Concat(needs.Select(need => need with { Count = -need.Count }));
+        return new(name, needs, [.. Sum(changes).OrderBy(change => change.Species)], rate);
+    }
+
+    private static IEnumerable<Amount> Sum(IEnumerable<Amount> amounts) => amounts
+        .GroupBy(amount => amount.Species, (species, same) => new Amount(species, same.Sum(amount => amount.Count)))
+        .Where(amount => amount.Count != 0);
 }
 
 /// <summary>One species in discrete time: its finite rate of increase, and its birth rate.</summary>

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Security.Cryptography;
 
 namespace Orleans.Sim.Simulation.Sampling;
@@ -62,14 +61,10 @@ internal static class SampleReader
     }
 
     /// <summary>By name, so that adding a range leaves the others' values as they were.</summary>
-    private static StreamKey KeyOf(ulong seed, string name)
+    private static StreamKey KeyOf(ulong seed, string name) => StreamKey.Of(SHA256.HashData(Binary.Write(writer =>
     {
-        var hash = SHA256.HashData(Binary.Write(writer =>
-        {
-            writer.Write("sample");
-            writer.Write(seed);
-            writer.Write(name);
-        }));
-        return new(BinaryPrimitives.ReadUInt64LittleEndian(hash), BinaryPrimitives.ReadUInt64LittleEndian(hash.AsSpan(8)));
-    }
+        writer.Write("sample");
+        writer.Write(seed);
+        writer.Write(name);
+    })));
 }

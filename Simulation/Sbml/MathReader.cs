@@ -38,10 +38,10 @@ internal sealed class MathReader(SbmlDocument document, IReadOnlyDictionary<stri
 
     private static string Symbol(XElement csymbol) => (csymbol.Attribute("definitionURL")?.Value.Trim() ?? "").Split("/symbols/")[^1];
 
-    private SbmlException TooLarge(XElement where) => document.Refuse(
+    private FaultException TooLarge(XElement where) => document.Refuse(
         where, $"with its functions written out, the maths is nested too deeply or has over {MostTerms:N0} terms", Simplify);
 
-    private SbmlException Unsupported(XElement element) => document.Refuse(
+    private FaultException Unsupported(XElement element) => document.Refuse(
         element,
         element.Name.LocalName == "csymbol"
             ? $"the csymbol {Prose.Quote(Symbol(element))} is not supported"

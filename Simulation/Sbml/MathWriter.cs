@@ -62,7 +62,7 @@ internal sealed class MathWriter(IReadOnlyDictionary<string, string> ids, Func<s
     {
         var (function, x) = (call.Function, call.Arguments);
         if (RandomDraws.IsDraw(function))
-            throw new SbmlException(call.Place, $"SBML cannot express the random draw '{function.Name}'", "write its mean instead");
+            throw new FaultException(call.Place, $"SBML cannot express the random draw '{function.Name}'", "write its mean instead");
         if (function.Name == "if")
             return Choose(AsCondition(x[0]), AsNumber(x[1]), AsNumber(x[2]));
 

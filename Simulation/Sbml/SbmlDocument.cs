@@ -4,14 +4,6 @@ using System.Xml.Linq;
 
 namespace Orleans.Sim.Simulation.Sbml;
 
-/// <summary>Ends the reading of a file that cannot be used.</summary>
-internal sealed class SbmlException(Place place, string message, string hint) : Exception(message)
-{
-    public Place Place => place;
-
-    public string Hint => hint;
-}
-
 /// <summary>The XML of an SBML file, with the place of each of its parts. Nothing outside the file is ever read.</summary>
 internal sealed class SbmlDocument
 {
@@ -19,12 +11,10 @@ internal sealed class SbmlDocument
     private const int MostElements = 1_000_000, MostAttributes = 100;
 
     private readonly SourceText text;
-    private readonly int[] lineStarts;
 
     public SbmlDocument(SourceText text)
     {
         this.text = text;
-        lineStarts = [0, .. Enumerable.Range(1, text.Content.Length).Where(i => text.Content[i - 1] == '\n')];
         try
         {
             CheckSize();
@@ -34,8 +24,8 @@ internal sealed class SbmlDocument
         catch (XmlException error)
         {
             throw error.LineNumber == 0 && text.Content.IndexOf("<!DOCTYPE", StringComparison.Ordinal) is >= 0 and var at
-                ? new SbmlException(text.At(at), "a DTD (DOCTYPE) is never read, nor any entity that it declares", "remove it")
-                : new(At(error.LineNumber, error.LinePosition), $"this is not well-formed XML: {Brief(error)}", "export the model again");
+                ? new FaultException(text.At(at), "a DTD (DOCTYPE) is never read, nor any entity that it declares", "remove it")
+                : new(text.At(error.LineNumber, error.LinePosition), $"this is not well-formed XML: {Brief(error)}", "export the model again");
         }
 
         if (Root.Name.LocalName != "sbml")
@@ -54,9 +44,9 @@ internal sealed class SbmlDocument
 
     public static string Tag(XElement element) => $"<{Prose.Quote(element.Name.LocalName)[1..^1]}>";
 
-    public Place PlaceOf(XObject part) => At(((IXmlLineInfo)part).LineNumber, ((IXmlLineInfo)part).LinePosition);
+    public Place PlaceOf(XObject part) => text.At(((IXmlLineInfo)part).LineNumber, ((IXmlLineInfo)part).LinePosition);
 
-    public SbmlException Refuse(XObject part, string message, string hint) => new(PlaceOf(part), message, hint);
+    public FaultException Refuse(XObject part, string message, string hint) => new(PlaceOf(part), message, hint);
 
     public XElement? Child(XElement parent, string name) => parent.Element(Root.Name.Namespace + name);
 
@@ -87,8 +77,6 @@ internal sealed class SbmlDocument
 
     private static string Brief(XmlException error) => error.Message[..Math.Min(200, error.Message.Length)];
 
-    private Place At(int line, int column) => text.At(lineStarts[Math.Clamp(line, 1, lineStarts.Length) - 1] + column - 1);
-
     private XmlReader Open() => XmlReader.Create(
         new StringReader(text.Content),
         new() { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null, IgnoreComments = true, IgnoreWhitespace = true });
@@ -105,7 +93,7 @@ internal sealed class SbmlDocument
                 : reader.AttributeCount > MostAttributes ? $"has an element with more than {MostAttributes} attributes"
                 : null;
             if (excess is not null && reader is IXmlLineInfo at)
-                throw new SbmlException(At(at.LineNumber, at.LinePosition), $"the file {excess}", "simplify the model");
+                throw new FaultException(text.At(at.LineNumber, at.LinePosition), $"the file {excess}", "simplify the model");
         }
     }
 }

@@ -33,9 +33,9 @@ internal sealed class SbmlReader
             SbmlVocabulary.Check(document, faults);
             return faults.ErrorCount > errors ? null : new SbmlReader(document).Read();
         }
-        catch (SbmlException error)
+        catch (FaultException error)
         {
-            faults.Add(error.Place, error.Message, error.Hint);
+            error.AddTo(faults);
             return null;
         }
     }
@@ -131,10 +131,8 @@ internal sealed class SbmlReader
                 parameters.Add(new(name, document.PlaceOf(local), value));
         }
 
-        var (left, changes) = (ReadSide(reaction, "listOfReactants"), ReadSide(reaction, "listOfProducts"));
-        foreach (var (position, count) in left)
-            changes[position] = changes.GetValueOrDefault(position) - count;
-        return new(id, EventParser.Amounts(left), EventParser.Amounts(changes), symbols.Read(law, locals))
+        var (left, right) = (ReadSide(reaction, "listOfReactants"), ReadSide(reaction, "listOfProducts"));
+        return ModelEvent.Between(id, left, right, symbols.Read(law, locals)) with
         {
             IsReversible = document.Flag(reaction, "reversible", true),
         };

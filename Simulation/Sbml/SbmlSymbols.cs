@@ -58,7 +58,7 @@ internal sealed class SbmlSymbols
     public string Id(XElement element)
     {
         var id = document.Required(element, "id");
-        return id.Length > 0 && NameRules.IsStart(id[0]) && id.All(NameRules.IsPart)
+        return NameRules.IsWellFormed(id)
             ? id
             : throw document.Refuse(element, $"{Prose.Quote(id)} cannot be an id", "start with a letter, then use letters, digits and _");
     }

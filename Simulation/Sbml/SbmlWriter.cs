@@ -42,9 +42,9 @@ internal sealed class SbmlWriter
                 if (faults.ErrorCount == 0)
                     return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{new SbmlWriter(model).Write()}\n".ReplaceLineEndings("\n");
             }
-            catch (SbmlException error)
+            catch (FaultException error)
             {
-                faults.Add(error.Place, error.Message, error.Hint);
+                error.AddTo(faults);
             }
         }
 
@@ -123,8 +123,7 @@ internal sealed class SbmlWriter
         var rate = model.ReadsNegativeRatesAsZero ? make.Of("max", make.Number(0), each.Rate) : each.Rate;
         Expr[] guards = [.. each.Needs.Where(need => !each.IsReversible && (need.Count > 1 || !HasFactor(each.Rate, NameOf(need))))
             .Select(need => make.Of("gt", new NameExpr(rate.Place, NameOf(need)), make.Number(need.Count - 1)))];
-        var products = each.Needs.Concat(each.Changes).GroupBy(amount => amount.Species)
-            .Select(same => new Amount(same.Key, same.Sum(amount => amount.Count))).Where(amount => amount.Count > 0).ToList();
+        var products = each.Products.ToList();
         var modifiers = rate.Names().Select(use => use.Name)
             .Intersect(model.Species.Select(species => species.Name).Concat(model.Outputs.Select(output => output.Name)))
             .Except(each.Needs.Concat(products).Select(NameOf));
@@ -161,7 +160,7 @@ internal sealed class SbmlWriter
                     : make.Of("divide", make.Of("times", turn, make.Number(period)), make.Number(scale));
                 return [From(due) with { Sets = [.. each.Sets, new(turn.Name, each.Place, make.Of("plus", turn, make.Number(1)))] }];
             default:
-                throw new SbmlException(
+                throw new FaultException(
                     each.Place, $"SBML cannot express {Prose.Quote(each.Name)}, whose trigger is a random 'rate'", "move it to the study");
         }
 

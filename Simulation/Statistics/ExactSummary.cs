@@ -36,26 +36,13 @@ internal sealed class ExactSummary(
 
     public override Summary Merge(Summary other) => throw new InvalidOperationException("A deterministic point has only one replicate.");
 
-    public override IReadOnlyList<Outcome> Outcomes(StudyPoint point)
-    {
-        var watch = point.Point.Setup.Watch;
-        var predicted = point.PredictedLosers.Select(species => Array.IndexOf(watch, species)).Where(w => w >= 0).ToList();
-        return
-        [
-            .. watch.Select((species, w) => Timed(OutcomeKind.First, species, first[w])),
-            Timed(OutcomeKind.Tie, null, tie),
-            Counted(OutcomeKind.None, null, none),
-            Timed(OutcomeKind.Any, null, first.Aggregate(tie, (sum, each) => sum + each)),
-            .. watch.Select((species, w) => Timed(OutcomeKind.Extinct, species, extinct[w])),
-            .. watch.Select((species, w) => Counted(OutcomeKind.Losing, species, first[w].Probability + rarest[w])),
-            .. predicted switch
-            {
-                [] => Array.Empty<Outcome>(),
-                [var w] => [Timed(OutcomeKind.Predicted, watch[w], first[w])],
-                _ => [Timed(OutcomeKind.Predicted, null, predicted.Aggregate(default(Chance), (sum, w) => sum + first[w]))],
-            },
-        ];
-    }
+    public override IReadOnlyList<Outcome> Outcomes(StudyPoint point) => InOrder(
+        point,
+        [.. first.Select(Timed)],
+        (Timed(tie), Counted(none), Timed(first.Aggregate(tie, (sum, each) => sum + each))),
+        extinct: w => Timed(extinct[w]),
+        losing: w => Counted(first[w].Probability + rarest[w]),
+        anyFirst: several => Timed(several.Aggregate(default(Chance), (sum, w) => sum + first[w])));
 
     public override IEnumerable<SeriesValue> Series(Point point)
     {
@@ -89,18 +76,18 @@ internal sealed class ExactSummary(
     }
 
     /// <summary>The bounds allow for rounding too, or one could stop just short of a truth of 1.</summary>
-    private Outcome Counted(OutcomeKind kind, int? species, double share)
+    private Outcome Counted(double share)
     {
         const double Rounding = 1e-11;
         var (low, high) = (Math.Min(1, share) * (1 - Rounding), Math.Min(1, (share + lost) * (1 + Rounding)));
-        return new(kind, species, double.NaN, Math.Min(1, share), low, high, Spread.None, double.NaN);
+        return new(default, null, double.NaN, Math.Min(1, share), low, high, Spread.None, double.NaN);
     }
 
-    private Outcome Timed(OutcomeKind kind, int? species, Chance chance) => chance.Probability > 0
-        ? Counted(kind, species, chance.Probability) with
+    private Outcome Timed(Chance chance) => chance.Probability > 0
+        ? Counted(chance.Probability) with
         {
             Time = Spread.None with { Mean = chance.Moment / chance.Probability },
             TimeError = 0,
         }
-        : Counted(kind, species, 0);
+        : Counted(0);
 }

@@ -31,27 +31,15 @@ internal sealed class PathSummary(long steps, double[] falls, bool[] rarest, dou
 
     public override IReadOnlyList<Outcome> Outcomes(StudyPoint point)
     {
-        var (watch, alone) = (point.Point.Setup.Watch, FirstAlone());
-        var first = watch.Select((species, w) => Timed(OutcomeKind.First, species, alone[w])).ToList();
-        var predicted = point.PredictedLosers.Select(species => Array.IndexOf(watch, species)).Where(w => w >= 0).ToList();
-        double[] losing = alone.Any(double.IsFinite)
-            ? [.. first.Select(outcome => outcome.Probability)]
-            : [.. rarest.Select(isRarest => isRarest ? 1.0 / rarest.AsSpan().Count(true) : 0)];
-        return
-        [
-            .. first,
-            Timed(OutcomeKind.Tie, null, IsTie ? FirstFall : Never),
-            Counted(OutcomeKind.None, null, FirstFall < Never ? 0 : 1),
-            Timed(OutcomeKind.Any, null, FirstFall),
-            .. watch.Select((species, w) => Timed(OutcomeKind.Extinct, species, falls[w])),
-            .. watch.Select((species, w) => Counted(OutcomeKind.Losing, species, losing[w])),
-            .. predicted switch
-            {
-                [] => Array.Empty<Outcome>(),
-                [var w] => [first[w] with { Kind = OutcomeKind.Predicted }],
-                _ => [Timed(OutcomeKind.Predicted, null, predicted.Min(w => alone[w]))],
-            },
-        ];
+        var alone = FirstAlone();
+        var first = alone.Select(Timed).ToList();
+        return InOrder(
+            point,
+            first,
+            (Timed(IsTie ? FirstFall : Never), Counted(FirstFall < Never ? 0 : 1), Timed(FirstFall)),
+            extinct: w => Timed(falls[w]),
+            losing: w => Counted(alone.Any(double.IsFinite) ? first[w].Probability : rarest[w] ? 1.0 / rarest.AsSpan().Count(true) : 0),
+            anyFirst: several => Timed(several.Min(w => alone[w])));
     }
 
     public override IEnumerable<SeriesValue> Series(Point point)
@@ -94,11 +82,11 @@ internal sealed class PathSummary(long steps, double[] falls, bool[] rarest, dou
         writer.Write(keepsPath);
     }
 
-    private static Outcome Counted(OutcomeKind kind, int? species, double share) =>
-        new(kind, species, share, share, share, share, Spread.None, double.NaN);
+    private static Outcome Counted(double share) =>
+        new(default, null, share, share, share, share, Spread.None, double.NaN);
 
-    private static Outcome Timed(OutcomeKind kind, int? species, double time) =>
-        time < Never ? Counted(kind, species, 1) with { Time = Spread.Exactly(time), TimeError = 0 } : Counted(kind, species, 0);
+    private static Outcome Timed(double time) =>
+        time < Never ? Counted(1) with { Time = Spread.Exactly(time), TimeError = 0 } : Counted(0);
 
     /// <summary>The falls, less all but one that came before every other.</summary>
     private double[] FirstAlone()

@@ -64,7 +64,7 @@ internal sealed class SampleSummary : Summary
     public void CountReplicate(long itsEvents)
     {
         replicates++;
-        events = Tally.Add(events, itsEvents);
+        events = Counts.Add(events, itsEvents);
     }
 
     /// <summary>A distribution holds nothing negative, so an output is kept as its two parts.</summary>
@@ -83,7 +83,7 @@ internal sealed class SampleSummary : Summary
     {
         var sample = (SampleSummary)other;
         replicates += sample.replicates;
-        events = Tally.Add(events, sample.events);
+        events = Counts.Add(events, sample.events);
         foreach (var (ours, theirs) in Distributions().Zip(sample.Distributions()))
             ours.Merge(theirs);
         for (var i = 0; i < Falls.Length; i++)
@@ -97,27 +97,14 @@ internal sealed class SampleSummary : Summary
 
     public override IReadOnlyList<Outcome> Outcomes(StudyPoint point)
     {
-        var watch = point.Point.Setup.Watch;
-        var any = Union([.. First, Tie]);
-        var first = watch.Select((species, w) => Timed(OutcomeKind.First, species, First[w])).ToList();
-        var predicted = point.PredictedLosers.Select(species => Array.IndexOf(watch, species)).Where(w => w >= 0).ToList();
-        return
-        [
-            .. first,
-            Timed(OutcomeKind.Tie, null, Tie),
-            Counted(OutcomeKind.None, null, replicates - any.Count),
-            Timed(OutcomeKind.Any, null, any),
-            .. watch.Select((species, w) => Later[w].Count == 0
-                ? first[w] with { Kind = OutcomeKind.Extinct }
-                : Timed(OutcomeKind.Extinct, species, Union([First[w], Later[w]]))),
-            .. watch.Select((species, w) => Counted(OutcomeKind.Losing, species, First[w].Count + InReplicates(RarestCredit[w]))),
-            .. predicted switch
-            {
-                [] => Array.Empty<Outcome>(),
-                [var w] => [first[w] with { Kind = OutcomeKind.Predicted }],
-                _ => [Timed(OutcomeKind.Predicted, null, Union(predicted.Select(w => First[w])))],
-            },
-        ];
+        var (first, any) = (First.Select(Timed).ToList(), Union([.. First, Tie]));
+        return InOrder(
+            point,
+            first,
+            (Timed(Tie), Counted(replicates - any.Count), Timed(any)),
+            extinct: w => Later[w].Count == 0 ? first[w] : Timed(Union([First[w], Later[w]])),
+            losing: w => Counted(First[w].Count + InReplicates(RarestCredit[w])),
+            anyFirst: several => Timed(Union(several.Select(w => First[w]))));
     }
 
     public override IEnumerable<SeriesValue> Series(Point point)
@@ -208,15 +195,15 @@ internal sealed class SampleSummary : Summary
         }
     }
 
-    private Outcome Counted(OutcomeKind kind, int? species, double count)
+    private Outcome Counted(double count)
     {
         var (low, high) = Wilson.Interval(count, replicates);
-        return new(kind, species, count, count / replicates, low, high, Spread.None, double.NaN);
+        return new(default, null, count, count / replicates, low, high, Spread.None, double.NaN);
     }
 
-    private Outcome Timed(OutcomeKind kind, int? species, Distribution times)
+    private Outcome Timed(Distribution times)
     {
         var time = times.Describe();
-        return Counted(kind, species, times.Count) with { Time = time, TimeError = time.Sd / Math.Sqrt(times.Count) };
+        return Counted(times.Count) with { Time = time, TimeError = time.Sd / Math.Sqrt(times.Count) };
     }
 }

@@ -49,5 +49,35 @@ internal abstract class Summary
     /// <summary>The correlograms and spectra that the point records.</summary>
     public abstract Rhythms RhythmsAt(Point point);
 
+    /// <summary>The rows of outcomes.csv in their order, from estimates that need not say their kind or species.</summary>
+    /// <param name="point">The point.</param>
+    /// <param name="first">For each watched species.</param>
+    /// <param name="overall">Those that concern no species.</param>
+    /// <param name="extinct">For a watched species.</param>
+    /// <param name="losing">Likewise.</param>
+    /// <param name="anyFirst">That one of several watched species goes first.</param>
+    protected static List<Outcome> InOrder(
+        StudyPoint point, List<Outcome> first, (Outcome Tie, Outcome None, Outcome Any) overall, Func<int, Outcome> extinct,
+        Func<int, Outcome> losing, Func<List<int>, Outcome> anyFirst)
+    {
+        var watch = point.Point.Setup.Watch;
+        var predicted = point.PredictedLosers.Select(species => Array.IndexOf(watch, species)).Where(w => w >= 0).ToList();
+        List<Outcome> outcomes =
+        [
+            .. OfEach(OutcomeKind.First, w => first[w]),
+            overall.Tie with { Kind = OutcomeKind.Tie },
+            overall.None with { Kind = OutcomeKind.None },
+            overall.Any with { Kind = OutcomeKind.Any },
+            .. OfEach(OutcomeKind.Extinct, extinct),
+            .. OfEach(OutcomeKind.Losing, losing),
+        ];
+        if (predicted.Count > 0)
+            outcomes.Add((predicted is [var only] ? outcomes[only] : anyFirst(predicted)) with { Kind = OutcomeKind.Predicted });
+        return outcomes;
+
+        IEnumerable<Outcome> OfEach(OutcomeKind kind, Func<int, Outcome> estimate) =>
+            watch.Select((species, w) => estimate(w) with { Kind = kind, Species = species });
+    }
+
     protected abstract void Write(BinaryWriter writer);
 }

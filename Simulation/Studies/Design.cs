@@ -30,13 +30,15 @@ internal sealed class Design(IReadOnlyList<Factor> factors)
     /// <summary>Saturates, so that a sweep far past the limit is still refused.</summary>
     public long Count { get; } = long.CreateSaturating(factors.Aggregate(1.0, (count, factor) => count * factor.Levels));
 
+    public long LevelsOf(Axis axis) => factors.First(factor => factor.Axes.Contains(axis)).Levels;
+
     /// <summary>The points that differ only in one swept axis. Such lines are numbered in the order of their first points.</summary>
-    public List<long> Line(int axis, long line)
+    public IEnumerable<long> Line(int axis, long line)
     {
         var after = factors.SkipWhile(factor => !factor.Axes.Contains(Axes[axis])).ToList();
         var stride = after.Skip(1).Aggregate(1L, (count, factor) => count * factor.Levels);
         var first = (line / stride * stride * after[0].Levels) + (line % stride);
-        return [.. Enumerable.Range(0, (int)after[0].Levels).Select(level => first + (level * stride))];
+        return Enumerable.Range(0, (int)after[0].Levels).Select(level => first + (level * stride));
     }
 
     public double[] Coordinates(long point)

@@ -17,11 +17,8 @@ internal sealed record Point(Setup Setup, double[] Parameters, double[] Start, d
             [.. Parameters, .. Start, Until, ExtinctAt ?? (Setup.Engine.IsDeterministic ? -1 : 0)]).AsSpan(0, 20));
 
     /// <summary>Seeds the replicates. It leaves out the rules, so that a longer or a recorded run follows the same paths.</summary>
-    public StreamKey StreamKey()
-    {
-        var hash = Hash(Setup.DynamicsDigest, [.. Parameters.AsSpan(0, Setup.DynamicParameterCount), .. Start]);
-        return new(BinaryPrimitives.ReadUInt64LittleEndian(hash), BinaryPrimitives.ReadUInt64LittleEndian(hash.AsSpan(8)));
-    }
+    public StreamKey StreamKey() =>
+        Engines.StreamKey.Of(Hash(Setup.DynamicsDigest, [.. Parameters.AsSpan(0, Setup.DynamicParameterCount), .. Start]));
 
     public double[] StartState() => [.. Start, .. Setup.Variables.Select(i => Parameters[i])];
 

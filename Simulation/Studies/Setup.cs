@@ -51,6 +51,9 @@ internal sealed class Setup
     /// <summary>What results must say of themselves, if they are approximate.</summary>
     public string? Caveat => LeapError is { } error ? $"approximate: {Engine.Name} with leap_error {Numbers.Exact(error)}" : null;
 
+    /// <summary>How many of the watched species must go extinct to end a replicate.</summary>
+    public int ExtinctionsToStop => Stop switch { StopRule.First => 1, StopRule.All => Watch.Length, _ => int.MaxValue };
+
     public int SpeciesCount => Model.Species.Count;
 
     /// <summary>The model's outputs, if there is a series to report them in.</summary>

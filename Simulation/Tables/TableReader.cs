@@ -101,7 +101,7 @@ internal sealed class TableReader(Header header, IReadOnlySet<string> names, Fau
         var column = new Column(fits is [var name] ? name : cell, place) { IsDropped = fits.Count > 1 };
 
         // Any other sound name becomes an axis, which the study refuses unless something uses it.
-        if (fits.Count == 0 && !(NameRules.IsStart(cell[0]) && cell.All(NameRules.IsPart)))
+        if (fits.Count == 0 && !NameRules.IsWellFormed(cell))
             DropUnknown(column, i);
         else
             column.IsDropped |= !NameRules.Check(new(place, column.Name), faults);

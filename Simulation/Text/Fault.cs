@@ -52,6 +52,12 @@ internal sealed class Faults
     }
 }
 
+/// <summary>A fault after which a file cannot be read any further. Its reader adds it to the others.</summary>
+internal sealed class FaultException(Place place, string message, string hint) : Exception(message)
+{
+    public void AddTo(Faults faults) => faults.Add(place, Message, hint);
+}
+
 /// <summary>Input that cannot be used. The message is complete, and fit to show as it is.</summary>
 internal sealed class InputException(string message) : Exception(message)
 {

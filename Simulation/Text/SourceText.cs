@@ -5,11 +5,11 @@ namespace Orleans.Sim.Simulation.Text;
 /// <summary>The text of one input, under the name that faults in it are reported by.</summary>
 internal sealed class SourceText(string name, string content)
 {
-    private int[]? lineStarts;
-
     public string Name => name;
 
     public string Content => content;
+
+    private int[] LineStarts => field ??= [0, .. Enumerable.Range(1, content.Length).Where(i => content[i - 1] == '\n')];
 
     /// <summary>Reads a file as editors save it, and undoes what word processors do to pasted text.</summary>
     public static SourceText Decode(string name, ReadOnlySpan<byte> bytes) =>
@@ -18,14 +18,16 @@ internal sealed class SourceText(string name, string content)
 
     public Place At(int offset) => new(this, Math.Clamp(offset, 0, content.Length));
 
+    /// <summary>Both are counted from 1.</summary>
+    public Place At(int line, int column) => At(LineStarts[Math.Clamp(line, 1, LineStarts.Length) - 1] + column - 1);
+
     /// <summary>The line that holds <paramref name="offset"/>, with line and column counted from 1.</summary>
     public (int Line, int Column, ReadOnlyMemory<char> Text) Locate(int offset)
     {
-        lineStarts ??= [0, .. Enumerable.Range(1, content.Length).Where(i => content[i - 1] == '\n')];
-        var found = Array.BinarySearch(lineStarts, offset);
+        var found = Array.BinarySearch(LineStarts, offset);
         var line = found >= 0 ? found : ~found - 1;
-        var end = line + 1 < lineStarts.Length ? lineStarts[line + 1] - 1 : content.Length;
-        return (line + 1, offset - lineStarts[line] + 1, content.AsMemory(lineStarts[line]..end));
+        var end = line + 1 < LineStarts.Length ? LineStarts[line + 1] - 1 : content.Length;
+        return (line + 1, offset - LineStarts[line] + 1, content.AsMemory(LineStarts[line]..end));
     }
 
     private static string DecodeCharacters(ReadOnlySpan<byte> bytes)

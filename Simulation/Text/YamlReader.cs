@@ -29,9 +29,9 @@ internal sealed class YamlReader
         {
             return reader.ReadDocument();
         }
-        catch (RefusedException refused)
+        catch (FaultException refused)
         {
-            faults.Add(refused.Place, refused.Message, refused.Hint);
+            refused.AddTo(faults);
         }
         catch (YamlException error)
         {
@@ -68,14 +68,14 @@ internal sealed class YamlReader
     {
         parser.Consume<StreamStart>();
         if (!parser.TryConsume<DocumentStart>(out _))
-            throw new RefusedException(source.At(0), "the file is empty", "'orleans-sim init NAME' writes a study to start from");
+            throw new FaultException(source.At(0), "the file is empty", "'orleans-sim init NAME' writes a study to start from");
 
         var root = ReadNode(0);
         parser.Consume<DocumentEnd>();
         while (parser.TryConsume<DocumentStart>(out var next))
         {
             if (ReadNode(0) is not YamlText { Value: "" })
-                throw new RefusedException(PlaceOf(next.Start), "a second document starts here", "keep each study in a file of its own");
+                throw new FaultException(PlaceOf(next.Start), "a second document starts here", "keep each study in a file of its own");
             parser.Consume<DocumentEnd>();
         }
 
@@ -88,7 +88,7 @@ internal sealed class YamlReader
         var place = PlaceOf(start.Start);
         var sizeBefore = size;
         if (depth > Limits.YamlDepth)
-            throw new RefusedException(place, $"this is nested more than {Limits.YamlDepth} deep", "look for an unclosed bracket");
+            throw new FaultException(place, $"this is nested more than {Limits.YamlDepth} deep", "look for an unclosed bracket");
 
         YamlNode node = start switch
         {
@@ -96,14 +96,14 @@ internal sealed class YamlReader
             SequenceStart => ReadList(place, depth),
             MappingStart => ReadMap(place, depth),
             AnchorAlias alias => Recall(alias.Value.Value, place),
-            _ => throw new RefusedException(place, "a value is missing here", SyntaxHint),
+            _ => throw new FaultException(place, "a value is missing here", SyntaxHint),
         };
 
         // Each operator becomes a node of an expression, which takes as much memory as a value.
         size += 1 + (start is Scalar { Value: var text } ? Math.Max(text.Length / 8, text.AsSpan().CountAny(Operators)) : 0);
         if (size > Limits.YamlNodes)
         {
-            throw new RefusedException(
+            throw new FaultException(
                 place,
                 $"the file holds more than {Limits.YamlNodes:N0} values and operators, aliases included",
                 "use ranges or a table of points, and name repeated expressions under 'define'");
@@ -118,7 +118,7 @@ internal sealed class YamlReader
 
     private static YamlText ReadText(Place place, Scalar scalar) => scalar switch
     {
-        { Value.Length: > Limits.ValueLength } => throw new RefusedException(
+        { Value.Length: > Limits.ValueLength } => throw new FaultException(
             place, $"this value is longer than {Limits.ValueLength:N0} characters", "look for an unclosed quote, or split it up"),
 
         // A word processor curls the quotes round a value.
@@ -130,7 +130,7 @@ internal sealed class YamlReader
     private YamlNode Recall(string anchor, Place place)
     {
         if (!anchors.TryGetValue(anchor, out var found))
-            throw new RefusedException(place, $"no anchor is called {Prose.Quote(anchor)}", "mark a value with &name before using *name");
+            throw new FaultException(place, $"no anchor is called {Prose.Quote(anchor)}", "mark a value with &name before using *name");
         size += found.Size;
         return found.Node;
     }
@@ -173,11 +173,4 @@ internal sealed class YamlReader
     private bool IsAfterComma(YamlText key) => source.Content.AsSpan(0, key.Place.Offset).TrimEnd(' ').EndsWith(",");
 
     private Place PlaceOf(Mark mark) => source.At((int)mark.Index);
-
-    private sealed class RefusedException(Place place, string message, string hint) : Exception(message)
-    {
-        public Place Place => place;
-
-        public string Hint => hint;
-    }
 }

@@ -78,7 +78,7 @@ internal static class ThresholdReader
 
     /// <summary>Only a list or a table can hold inf, so an axis that is longer than a file need not be searched.</summary>
     private static bool HasInfinity(Design design, Axis axis) =>
-        design.Factors.First(factor => factor.Axes.Contains(axis)).Levels is <= Limits.FileBytes and var levels
+        design.LevelsOf(axis) is <= Limits.FileBytes and var levels
         && Enumerable.Range(0, (int)levels).Any(level => double.IsInfinity(axis.ValueAt(level)));
 
     private static int? FindAxis(YamlText? name, Design design, Faults faults)

@@ -42,8 +42,9 @@ internal sealed class ThresholdSearch
     }
 
     /// <summary>One for each combination of the other axes, if the threshold has a tolerance.</summary>
-    public static long CountIn(Study study) =>
-        study.Threshold is { Tolerance: not null } threshold ? study.Design.Count / study.Design.Line(threshold.Along, 0).Count : 0;
+    public static long CountIn(Study study) => study.Threshold is { Tolerance: not null } threshold
+        ? study.Design.Count / study.Design.LevelsOf(study.Design.Axes[threshold.Along])
+        : 0;
 
     /// <summary>Null if the asker gave up.</summary>
     public static async Task<Refinement?> Run(Study study, long line, Asker ask)
@@ -57,7 +58,7 @@ internal sealed class ThresholdSearch
             listed.Add((answer.Point.Coordinates[threshold.Along], threshold.MarginAt(answer)));
         }
 
-        var search = new ThresholdSearch(study, ask, study.Design.Coordinates(indices[0]));
+        var search = new ThresholdSearch(study, ask, study.Design.Coordinates(indices.First()));
         var crossing = Crossing.Find(listed);
         return (crossing.Status == CrossingStatus.Found ? await search.Narrow(crossing, listed) : crossing) is { } narrowed
             ? new(search.coordinates, narrowed, [.. search.added.Values])

@@ -16,8 +16,7 @@ internal sealed class ThresholdSurvey(Study study, Threshold threshold)
     public IReadOnlyList<Axis> OtherAxes { get; } = [.. study.Design.Axes.Where((_, i) => i != threshold.Along)];
 
     /// <summary>The axis that lines are fitted against: the last other one, if it is a number with several values.</summary>
-    public Axis? FittedAxis => OtherAxes is [.., { Labels: null } last]
-        && study.Design.Factors.First(factor => factor.Axes.Contains(last)).Levels > 2 ? last : null;
+    public Axis? FittedAxis => OtherAxes is [.., { Labels: null } last] && study.Design.LevelsOf(last) > 2 ? last : null;
 
     public void Add(Answer answer)
     {

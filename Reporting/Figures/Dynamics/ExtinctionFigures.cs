@@ -14,38 +14,38 @@ internal static class ExtinctionFigures
     public static Figure Survival(SavedResults results, FigureRequest request)
     {
         var lastAxis = results.Study.Design.Axes.Count - 1;
-        var selection = new Selection(results, request, (axis, values) => axis == lastAxis && (lastAxis == 0 || values.Length <= 6));
+        var showing = new Showing(results, request, (axis, values) => axis == lastAxis && (lastAxis == 0 || values.Length <= 6));
         if (results.Has("series") && (request.Species is not null || !results.Has(Table)))
-            return SurvivalOfEach(results, selection);
-        var bins = selection.Read(Table, Columns);
+            return SurvivalOfEach(results, showing);
+        var bins = showing.Read(Table, Columns);
         var curves = bins.Where(each => each.Key.Species == AnySpecies).ToList();
         var medians = curves.Select(each => each.First(bin => bin[Cumulative] >= each.Last()[Cumulative] / 2)[To])
             .Where(time => time > 0).ToList();
         var isWide = medians.Count > 0 && curves.Max(each => each.Last()[To]) > 50 * medians.Min();
         var y = new Scale(request.Species is null ? "Probability of no extinction" : "Probability of not being lost first", Min: 0, Max: 1);
-        var panels = selection.Panels(new("Time", isWide), y, request.Species ?? [AnySpecies], (point, species, ink, legend) =>
+        var panels = showing.Panels(new("Time", isWide), y, request.Species ?? [AnySpecies], (point, species, ink, legend) =>
             results.Has(Table) ? [Curve([.. bins[(point.Index, species)]], point.Until, ink, legend)] : []);
         var caption = !results.Has(Table) ? NoTimes
             : request.Species is null ? "The share of replicates in which no watched species has yet gone extinct."
             : "The share of replicates in which the species has not yet been the first to go extinct.";
-        return selection.Finish("survival", "Survival", caption, panels, showsSpecies: false);
+        return showing.Finish("survival", "Survival", caption, panels, showsSpecies: false);
     }
 
     public static Figure Times(SavedResults results, FigureRequest request)
     {
-        var selection = new Selection(results, request);
-        var (bins, isLog) = (selection.Read(Table, Columns), request.IsLogX ?? true);
+        var showing = new Showing(results, request);
+        var (bins, isLog) = (showing.Read(Table, Columns), request.IsLogX ?? true);
         var watch = results.Study.Setup.Watch;
-        var isPooled = request.Species is null && (selection.HasLines || watch.Except(selection.Species).Any());
+        var isPooled = request.Species is null && (showing.HasLines || watch.Except(showing.Species).Any());
         var y = new Scale(isLog ? "Probability per doubling of time" : "Probability per unit time", Min: 0);
-        var edges = bins.Select(each => Histogram(each, isLog, selection.Points.First(point => point.Index == each.Key.Point).Until))
+        var edges = bins.Select(each => Histogram(each, isLog, showing.Points.First(point => point.Index == each.Key.Point).Until))
             .SelectMany(outline => outline.Times).DefaultIfEmpty(double.NaN).ToList();
         var x = new Scale("Time of the first extinction", isLog, isLog ? edges.Min() : 0, edges.Max());
-        var panels = selection.Panels(x, y, isPooled ? [AnySpecies] : request.Species ?? watch, Marks);
+        var panels = showing.Panels(x, y, isPooled ? [AnySpecies] : request.Species ?? watch, Marks);
         var caption = !results.Has(Table) ? NoTimes
             : (isPooled ? "When the first extinction came. " : "When the first extinction came, by the species lost; ties are left out. ")
                 + "The area under a curve is the share of all replicates that ended so.";
-        return selection.Finish("extinction-times", "Time to extinction", caption, panels, showsSpecies: false);
+        return showing.Finish("extinction-times", "Time to extinction", caption, panels, showsSpecies: false);
 
         IEnumerable<Mark> Marks(ShownPoint point, int species, Ink ink, string legend)
         {
@@ -55,13 +55,13 @@ internal static class ExtinctionFigures
         }
     }
 
-    private static Figure SurvivalOfEach(SavedResults results, Selection selection)
+    private static Figure SurvivalOfEach(SavedResults results, Showing showing)
     {
-        var rows = selection.Read("series", ["time", "extinct"]);
-        var species = selection.Species.Intersect(results.Study.Setup.Watch).ToList();
-        var panels = selection.Panels(new("Time"), new("Probability of survival", Min: 0, Max: 1), species, (point, each, ink, legend) =>
+        var rows = showing.Read("series", ["time", "extinct"]);
+        var species = showing.Species.Intersect(results.Study.Setup.Watch).ToList();
+        var panels = showing.Panels(new("Time"), new("Probability of survival", Min: 0, Max: 1), species, (point, each, ink, legend) =>
             [Thinning.Line(rows[(point.Index, each)].Select(row => new[] { row[0], 1 - row[1] }), 1, ink, legend)]);
-        return selection.Finish("survival", "Survival", "The share of replicates in which each species has not yet gone extinct.", panels);
+        return showing.Finish("survival", "Survival", "The share of replicates in which each species has not yet gone extinct.", panels);
     }
 
     /// <summary>Exact at the edges of the bins, and straight between them.</summary>

@@ -1,4 +1,5 @@
 using Orleans.Sim.Reporting.Saved;
+using Orleans.Sim.Simulation.Engines.Paths;
 
 namespace Orleans.Sim.Reporting.Figures.Dynamics;
 
@@ -10,21 +11,21 @@ internal static class PathFigure
 
     public static Figure Draw(SavedResults results, FigureRequest request)
     {
-        var selection = new Selection(results, request);
-        var series = selection.Read("series", ["time", "q50", "q05", "q95"]);
+        var showing = new Showing(results, request);
+        var series = showing.Read("series", ["time", "q50", "q05", "q95"]);
         var isNoisy = results.Has("series") && results.Study.Setup.Engine.Name is not ("ode" or "map");
-        var kept = isNoisy && !selection.HasLines
-            ? selection.Read("trajectories", ["time", "value", "replicate"], row => row.Number("replicate") < MostReplicates)
+        var kept = isNoisy && !showing.HasLines
+            ? showing.Read("trajectories", ["time", "value", "replicate"], row => row.Number("replicate") < MostReplicates)
             : null;
-        var calm = selection.Points.ToDictionary(point => point.Index, point => isNoisy || !results.Has("series") ? Calm(point) : []);
+        var calm = showing.Points.ToDictionary(point => point.Index, point => isNoisy || !results.Has("series") ? Calm(point) : []);
 
         // A species far rarer than another would lie flat along the axis.
-        var peaks = selection.Species.Select(species => selection.Points.SelectMany(point => series[(point.Index, species)])
+        var peaks = showing.Species.Select(species => showing.Points.SelectMany(point => series[(point.Index, species)])
             .Select(row => row[High]).DefaultIfEmpty().Max()).Where(peak => peak > 0).ToList();
         var isUneven = peaks.Count > 1 && peaks.Max() > 25 * peaks.Min();
-        var splits = isUneven && request.IsLogY is null && selection.Groups.Count * selection.Species.Count <= 12;
-        var y = selection.Up(new("Population size", isUneven && !splits && !selection.HasLines, Min: 0));
-        var panels = selection.Panels(new("Time"), y, selection.Species, Marks, splits);
+        var splits = isUneven && request.IsLogY is null && showing.Groups.Count * showing.Species.Count <= 12;
+        var y = showing.Up(new("Population size", isUneven && !splits && !showing.HasLines, Min: 0));
+        var panels = showing.Panels(new("Time"), y, showing.Species, Marks, splits);
         var hasCalm = isNoisy && calm.Values.Any(path => path.Count > 0);
         if (hasCalm)
             panels[^1] = panels[^1] with { Marks = [.. panels[^1].Marks, new Line([], [], Ink.Black, "without noise", Stroke.Dashed)] };
@@ -35,7 +36,7 @@ internal static class PathFigure
                 + (hasCalm ? " Dashed lines are the same model without noise." : "")
             : results.Has("series") ? "Each species' size through time."
             : "Each species' size through time in the model without noise. Add 'record' to the study to see its replicates.";
-        return selection.Finish("paths", "Population sizes through time", caption, panels);
+        return showing.Finish("paths", "Population sizes through time", caption, panels);
 
         List<double[]> Calm(ShownPoint shown)
         {
@@ -55,7 +56,7 @@ internal static class PathFigure
                 yield break;
 
             // Growth without bound must not flatten the replicates.
-            var ceiling = 3 * selection.Species.SelectMany(each => series[(point.Index, each)])
+            var ceiling = 3 * showing.Species.SelectMany(each => series[(point.Index, each)])
                 .Select(row => row[High]).DefaultIfEmpty().Max();
             var line = Thinning.Line(path, 1 + species, ink, null, Stroke.Dashed);
             var floor = y.IsLog ? 0.01 : 0;

@@ -1,6 +1,7 @@
 using MathNet.Numerics;
 using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Simulation.Analysis;
+using Orleans.Sim.Simulation.Engines.Paths;
 using Orleans.Sim.Simulation.Models;
 
 namespace Orleans.Sim.Reporting.Figures.Dynamics;
@@ -12,7 +13,7 @@ internal sealed class PhaseFigure
     private const double UsualHorizon = 200;
 
     private readonly SavedResults results;
-    private readonly Selection selection;
+    private readonly Showing showing;
     private readonly int across, up;
     private readonly ILookup<(long Point, int Species), double[]> kept, equilibria;
 
@@ -24,10 +25,10 @@ internal sealed class PhaseFigure
         var spare = (request.Species ?? []).Concat(Enumerable.Range(0, names.Count)).ToList();
         across = x >= 0 ? x : spare.Find(each => each != y);
         up = y >= 0 ? y : spare.Find(each => each != across);
-        selection = new(results, request with { Species = [across, up] }, SetsOnlyStarts);
-        kept = selection.Read("trajectories", ["value", "replicate"], row => row.Number("replicate") < MostReplicates);
+        showing = new(results, request with { Species = [across, up] }, SetsOnlyStarts);
+        kept = showing.Read("trajectories", ["value", "replicate"], row => row.Number("replicate") < MostReplicates);
         var stabilities = Enum.GetValues<Stability>().ToDictionary(AnalysisTables.NameOf);
-        equilibria = selection.Read("equilibria", row => [row.Number("value"), (int)stabilities.GetValueOrDefault(row.Text("stability"))]);
+        equilibria = showing.Read("equilibria", row => [row.Number("value"), (int)stabilities.GetValueOrDefault(row.Text("stability"))]);
     }
 
     private Setup Setup => results.Study.Setup;
@@ -50,14 +51,14 @@ internal sealed class PhaseFigure
     private Figure Draw()
     {
         if (across == up)
-            return selection.Finish("phase", "Phase plane", "There is nothing to draw: a phase plane needs two different species.", []);
-        var panels = selection.Groups.ConvertAll(Plane);
+            return showing.Finish("phase", "Phase plane", "There is nothing to draw: a phase plane needs two different species.", []);
+        var panels = showing.Groups.ConvertAll(Plane);
         var caption = "Paths of the model without noise, each from its start to its end; a very long one is drawn only in part."
             + (Analyzer.TimedRate(Setup) is not null ? " The rates change with time, so there are no fixed isoclines or equilibria."
                 : Setup.SpeciesCount > 2 ? " Other species are out of sight, so paths may cross. Isoclines need them absent."
                 : " On its isocline a species neither grows nor shrinks.")
             + (Setup.Model.Interventions.Count > 0 ? " Isoclines and equilibria leave out the interventions." : "");
-        return selection.Finish("phase", "Phase plane", caption, panels);
+        return showing.Finish("phase", "Phase plane", caption, panels);
     }
 
     private bool SetsOnlyStarts(int axis, double[] values)
@@ -78,8 +79,8 @@ internal sealed class PhaseFigure
     {
         var points = group.Points.ConvertAll(shown => (Shown: shown, Point: Resolve(shown.Coordinates)));
         var fields = Analyzer.TimedRate(Setup) is null ? points.DistinctBy(each => Dynamics(each.Point)).ToList() : [];
-        var isLabelled = selection.HasLines
-            && (selection.Request.Lines is not null || points.DistinctBy(each => Dynamics(each.Point)).Count() > 1);
+        var isLabelled = showing.HasLines
+            && (showing.Request.Lines is not null || points.DistinctBy(each => Dynamics(each.Point)).Count() > 1);
         var replicates = points.SelectMany(each => Replicates(each.Shown)).ToList();
         var paths = points.ConvertAll(each => Path(each.Shown, each.Point, isLabelled)).FindAll(path => path.X.Length > 0);
         var rests = fields.SelectMany(each => Equilibria(each.Shown, each.Point)).ToList();
@@ -87,7 +88,7 @@ internal sealed class PhaseFigure
         var starts = new Dots([.. sizes.Select(all => all[across])], [.. sizes.Select(all => all[up])], Ink.Black, "start", Shape.Square);
         var ends = new Dots([.. paths.Select(path => path.X[^1])], [.. paths.Select(path => path.Y[^1])], Ink.Black, "end", Shape.Triangle);
 
-        var (x, y) = (selection.Across(new(selection.NameOf(across))), selection.Up(new(selection.NameOf(up))));
+        var (x, y) = (showing.Across(new(showing.NameOf(across))), showing.Up(new(showing.NameOf(up))));
         var wide = Extent(starts.X.Concat(rests.Select(each => each.X)), paths.Concat(replicates).SelectMany(path => path.X));
         var tall = Extent(starts.Y.Concat(rests.Select(each => each.Y)), paths.Concat(replicates).SelectMany(path => path.Y));
         var (xs, ys) = (Isoclines.Grid(wide.Low, wide.High, x.IsLog), Isoclines.Grid(tall.Low, tall.High, y.IsLog));
@@ -97,7 +98,7 @@ internal sealed class PhaseFigure
             foreach (var species in new[] { across, up })
             {
                 var line = Isoclines.Trace(point, species, (across, xs), (up, ys));
-                marks.Add(new Line(line.X, line.Y, Ink.Species(species), $"{selection.NameOf(species)} isocline", Stroke.Dashed));
+                marks.Add(new Line(line.X, line.Y, Ink.Species(species), $"{showing.NameOf(species)} isocline", Stroke.Dashed));
             }
         }
 

@@ -7,27 +7,27 @@ internal static class RhythmFigures
 {
     public static Figure Correlogram(SavedResults results, FigureRequest request)
     {
-        var selection = new Selection(results, request);
-        var rows = selection.Read("correlogram", ["lag", "correlation"]);
+        var showing = new Showing(results, request);
+        var rows = showing.Read("correlogram", ["lag", "correlation"]);
         var (x, y) = (new Scale("Lag"), new Scale("Autocorrelation", Min: -1, Max: 1));
-        var panels = selection.Panels(x, y, selection.Species, (point, species, ink, legend) =>
+        var panels = showing.Panels(x, y, showing.Species, (point, species, ink, legend) =>
             [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
         var caption = results.Has("correlogram")
             ? "The correlation of a size with itself a lag later, averaged over replicates with no extinction. Waves mean cycles."
             : "There is nothing to draw: add 'correlogram' under 'record' in the study.";
-        return selection.Finish("correlogram", "Autocorrelation of population sizes", caption, panels);
+        return showing.Finish("correlogram", "Autocorrelation of population sizes", caption, panels);
     }
 
     public static Figure Spectrum(SavedResults results, FigureRequest request)
     {
-        var selection = new Selection(results, request);
-        var rows = selection.Read("spectrum", ["frequency", "power"]);
+        var showing = new Showing(results, request);
+        var rows = showing.Read("spectrum", ["frequency", "power"]);
         var (x, y) = (new Scale("Frequency (cycles per unit time)", IsLog: true), new Scale("Spectral density", IsLog: true));
-        var panels = selection.Panels(x, y, selection.Species, (point, species, ink, legend) =>
+        var panels = showing.Panels(x, y, showing.Species, (point, species, ink, legend) =>
             [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
         var caption = results.Has("spectrum")
             ? "Variance by frequency, averaged over replicates with no extinction. A peak is a cycle of period 1 / frequency."
             : "There is nothing to draw: add 'spectrum' under 'record' in the study.";
-        return selection.Finish("spectrum", "Power spectra", caption, panels);
+        return showing.Finish("spectrum", "Power spectra", caption, panels);
     }
 }

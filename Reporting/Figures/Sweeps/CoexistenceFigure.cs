@@ -19,7 +19,7 @@ internal static class CoexistenceFigure
             if (readings.Index().Where(each => each.Item.Value > 0).ToList() is [_, ..] seen)
                 likeliest[point] = (byte)(seen.MaxBy(each => each.Item.Value).Index + 1);
         });
-        var verdict = CsvTable.Distinct("verdict", "analysis", sweep.Study.Setup.Model.Indices.Select(index => index.Name));
+        var verdict = AnalysisTables.VerdictColumn(sweep.Study);
         var (isLogX, isLogY) = (request.IsLogX ?? false, request.IsLogY ?? true);
         return () =>
         {
@@ -53,7 +53,7 @@ internal static class CoexistenceFigure
                 if (point >= sweep.Study.Design.Count || !Fits(x, isLogX) || !Fits(y, isLogY) || !layout.Selection.Keeps(point))
                     continue;
                 var kind = sweep.IsAnalysis ? KindOf(row.Text(verdict), kinds) : likeliest[point] - 1;
-                if (kind >= 0 && Tally.CellOf(layout.Panels, point) is >= 0 and var panel)
+                if (kind >= 0 && Means.CellOf(layout.Panels, point) is >= 0 and var panel)
                     spots.Add(new(x, y, panel, kind));
             }
 

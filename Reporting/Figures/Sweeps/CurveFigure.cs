@@ -23,9 +23,9 @@ internal static class CurveFigure
                 [.. quantities.SelectMany(each => Enumerable.Range(0, Quantity.NeutralBranch + 1).Select(b => each with { Branch = b }))];
 
         List<Bins> groups = [.. layout.Panels, .. new[] { lines }.OfType<Bins>()];
-        var tally = sweep.Scan.Tally(x is null ? groups : [.. groups, x], layout.Selection, quantities);
+        var means = sweep.Scan.Means(x is null ? groups : [.. groups, x], layout.Selection, quantities);
         var crossings = x is { IsCategorical: false } && sweep.Along is { } along && along.Covers(x.Dimension)
-            ? sweep.Scan.Tally(groups, layout.Selection.Without(along.Name), [Quantity.Crossing])
+            ? sweep.Scan.Means(groups, layout.Selection.Without(along.Name), [Quantity.Crossing])
             : null;
         var lineCount = lines?.Count ?? 1;
         List<(int Index, Quantity Item)> shown = [];
@@ -33,7 +33,7 @@ internal static class CurveFigure
         {
             // Ties are rare, and earn a line unasked only where they happen.
             shown = [.. quantities.Index().Where(each =>
-                each.Item.Name == "tie" && request.Show is null ? tally.Any(each.Index, value => value > 0) : tally.Has(each.Index))];
+                each.Item.Name == "tie" && request.Show is null ? means.Any(each.Index, value => value > 0) : means.Has(each.Index))];
             if (shown is not [var (_, first), ..])
                 return [];
             var y = sweep.ScaleOf(shown.Select(each => each.Item), request);
@@ -61,11 +61,11 @@ internal static class CurveFigure
                 var legend = lines is null ? quantity.Legend : lines.Describe(line) + (legends.Count > 1 ? $": {quantity.Legend}" : "");
                 if (x is null)
                 {
-                    yield return Series.Dots([place + Series.Offset(line, lineCount)], [tally[index, row]], ink, lines?.Describe(line));
+                    yield return Series.Dots([place + Series.Offset(line, lineCount)], [means[index, row]], ink, lines?.Describe(line));
                     continue;
                 }
 
-                var readings = tally.Row(index, row);
+                var readings = means.Row(index, row);
                 top = readings.Select(each => each.Value).Where(double.IsFinite).Append(top).Max();
 
                 // Equilibria are not joined, since a line would run from one branch to another.

@@ -13,14 +13,14 @@ internal static class HeatFigure
         if (quantities.Count == 0 || layout.Side(request.X, most, sweep.Along) is not { } x || layout.Side(request.Y, most) is not { } y)
             return null;
         layout.DealPanels(Layout.MostPanels / quantities.Count);
-        var tally = sweep.Scan.Tally([.. layout.Panels, x, y], layout.Selection, quantities);
+        var means = sweep.Scan.Means([.. layout.Panels, x, y], layout.Selection, quantities);
         var along = Array.Find([x, y], side => !side.IsCategorical && sweep.Along?.Covers(side.Dimension) == true);
         var other = along == x ? y : x;
         var crossings = along is null ? null
-            : sweep.Scan.Tally([.. layout.Panels, other], layout.Selection.Without(along.Dimension.Name), [Quantity.Crossing]);
+            : sweep.Scan.Means([.. layout.Panels, other], layout.Selection.Without(along.Dimension.Name), [Quantity.Crossing]);
         return () =>
         {
-            var shown = Enumerable.Range(0, quantities.Count).Where(tally.Has).ToList();
+            var shown = Enumerable.Range(0, quantities.Count).Where(means.Has).ToList();
             if (shown.Count == 0)
                 return [];
             var first = quantities[shown[0]];
@@ -39,7 +39,7 @@ internal static class HeatFigure
             var quantity = quantities[index];
             var values = new double[x.Count, y.Count];
             for (var cell = 0; cell < values.Length; cell++)
-                values[cell / y.Count, cell % y.Count] = tally[index, (panel * values.Length) + cell].Value;
+                values[cell / y.Count, cell % y.Count] = means[index, (panel * values.Length) + cell].Value;
             List<Mark> marks = [new Heat(x.Positions, y.Positions, values, sweep.UnitOf(quantity), 0, Top(quantity))];
             if (crossings?.Has(0) == true)
             {
@@ -57,7 +57,7 @@ internal static class HeatFigure
         double Top(Quantity quantity)
         {
             var largest = quantities.Index().Where(each => each.Item.Unit == quantity.Unit)
-                .SelectMany(each => Enumerable.Range(0, layout.PanelCount * x.Count).SelectMany(row => tally.Row(each.Index, row)))
+                .SelectMany(each => Enumerable.Range(0, layout.PanelCount * x.Count).SelectMany(row => means.Row(each.Index, row)))
                 .Select(each => each.Value).Where(double.IsFinite).Append(0).Max();
             return largest == 0 || (quantity.IsProbability && largest > 0.5) ? 1 : largest;
         }

@@ -11,12 +11,12 @@ internal static class InfluenceFigure
         var quantities = sweep.Quantities(request, "first", "none");
         var effects = layout.Free.Take(Layout.MostPanels)
             .Select(each => Bins.Along(each, layout.Selection, each.IsScattered ? MostScattered : MostValues))
-            .Select(bins => (Bins: bins, Tally: sweep.Scan.Tally([bins], layout.Selection, quantities))).ToList();
+            .Select(bins => (Bins: bins, Means: sweep.Scan.Means([bins], layout.Selection, quantities))).ToList();
         return () => [.. Correlations(sweep, request, layout, quantities), .. MainEffects()];
 
         IEnumerable<Figure> MainEffects()
         {
-            var shown = quantities.Index().Where(each => effects.Exists(effect => effect.Tally.Has(each.Index))).ToList();
+            var shown = quantities.Index().Where(each => effects.Exists(effect => effect.Means.Has(each.Index))).ToList();
             if (shown.Count == 0)
                 yield break;
             var y = sweep.ScaleOf(quantities, request);
@@ -24,8 +24,8 @@ internal static class InfluenceFigure
                 effects.Select(effect => new Panel(null, effect.Bins.Scale(), y, [.. shown.SelectMany(each => effect.Bins.IsCategorical
                 ? [Series.Dots(
                     effect.Bins.Positions.Select(at => at + Series.Offset(each.Index, quantities.Count)),
-                    effect.Tally.Row(each.Index, 0), each.Item.Ink, each.Item.Legend)]
-                : Series.Curve(effect.Bins.Positions, effect.Tally.Row(each.Index, 0), each.Item.Ink, each.Item.Legend))]));
+                    effect.Means.Row(each.Index, 0), each.Item.Ink, each.Item.Legend)]
+                : Series.Curve(effect.Bins.Positions, effect.Means.Row(each.Index, 0), each.Item.Ink, each.Item.Legend))]));
             var caption = $"The {sweep.UnitOf(shown[0].Item)} against each parameter, as a mean over all the others. A flat line can hide "
                 + $"effects that cancel.{string.Concat(effects.Select(effect => effect.Bins.Note))}{sweep.SpeciesNote(request)}"
                 + (layout.Free.Count > effects.Count ? $" Only the first {effects.Count} parameters are shown." : "");
@@ -45,7 +45,7 @@ internal static class InfluenceFigure
         {
             var quantity = quantities.FindIndex(each => each.Name == row.Text("outcome") && each.Species == row.Text("species"));
             if (quantity >= 0 && double.IsFinite(row.Number("prcc")) && finder.PointOf(row) is >= 0 and var point && selection.Keeps(point)
-                && Tally.CellOf(groups.Panels, point) is >= 0 and var cell)
+                && Means.CellOf(groups.Panels, point) is >= 0 and var cell)
             {
                 found[(cell, quantity, row.Text("parameter"))] = new(row.Number("prcc"), row.Number("low"), row.Number("high"));
             }

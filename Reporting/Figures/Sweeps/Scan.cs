@@ -5,8 +5,6 @@ namespace Orleans.Sim.Reporting.Figures.Sweeps;
 /// <summary>Reads each table once, and hands every point's quantities to the figures that asked for them.</summary>
 internal sealed class Scan(SavedResults results)
 {
-    private const double Z = 1.959963984540054;
-
     private readonly Dictionary<(string Name, string Species, int Branch), int> slots = [];
     private readonly List<(int[] Slots, Reading[] Readings, Action<long, Reading[]> Take)> listeners = [];
     private Reading[] current = [];
@@ -15,11 +13,11 @@ internal sealed class Scan(SavedResults results)
     public void Listen(IReadOnlyList<Quantity> quantities, Action<long, Reading[]> take) =>
         listeners.Add(([.. quantities.Select(SlotOf)], new Reading[quantities.Count], take));
 
-    public Tally Tally(IReadOnlyList<Bins> sides, Selection selection, IReadOnlyList<Quantity> quantities)
+    public Means Means(IReadOnlyList<Bins> sides, Selection selection, IReadOnlyList<Quantity> quantities)
     {
-        var tally = new Tally(sides, selection, quantities.Count);
-        Listen(quantities, tally.Add);
-        return tally;
+        var means = new Means(sides, selection, quantities.Count);
+        Listen(quantities, means.Add);
+        return means;
     }
 
     public void Run()
@@ -92,7 +90,7 @@ internal sealed class Scan(SavedResults results)
             Set(outcome, species, row, "probability", "low", "high");
             if (hasTimes && outcome is "first" or "any")
             {
-                var (mean, margin) = (row.Number("time_mean"), Z * row.Number("time_se"));
+                var (mean, margin) = (row.Number("time_mean"), Wilson.Z * row.Number("time_se"));
                 Set(Quantity.Time, species, new(mean, mean - margin, mean + margin));
             }
 

@@ -16,9 +16,9 @@ internal static class ThresholdFigure
         var lines = layout.Lines(MostLines);
         layout.DealPanels();
         List<Bins> groups = [.. layout.Panels, .. new[] { lines }.OfType<Bins>()];
-        var crossings = sweep.Scan.Tally([.. groups, x], layout.Selection, [Quantity.Crossing]);
+        var crossings = sweep.Scan.Means([.. groups, x], layout.Selection, [Quantity.Crossing]);
         var fits = x.Dimension.Name == against && !x.IsCategorical
-            ? sweep.Scan.Tally(groups, layout.Selection.Without(against), [Quantity.Slope, Quantity.Intercept])
+            ? sweep.Scan.Means(groups, layout.Selection.Without(against), [Quantity.Slope, Quantity.Intercept])
             : null;
         var lineCount = lines?.Count ?? 1;
         return () =>

@@ -1,4 +1,4 @@
-using Orleans.Sim.Simulation.Engines.Ode;
+using Orleans.Sim.Simulation.Engines.Paths;
 
 namespace Orleans.Sim.Simulation.Engines.Map;
 
@@ -96,7 +96,7 @@ internal sealed class MapEngine : Engine
     {
         var hasMoved = false;
         for (var i = 0; i < sizes.Length; i++)
-            hasMoved |= sizes[i] != earlier[i] && !Stillness.IsFading(earlier[i], sizes[i]);
+            hasMoved |= sizes[i] != earlier[i] && !Wide.IsFading(earlier[i], sizes[i]);
         return !hasMoved;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class Chain
     private const int MostNumbers = 30_000_000;
 
     private readonly RateTable rates;
-    private readonly Tape? safeWhen;
+    private readonly Referee referee;
     private readonly double[] registers;
     private readonly int[] watch;
     private readonly int mostStates;
@@ -30,9 +30,9 @@ internal sealed class Chain
     public Chain(Point point, CancellationToken cancellation)
     {
         (Point, Cancellation, watch) = (point, cancellation, point.Setup.Watch);
-        (rates, safeWhen) = (new(point), new Referee(point with { Until = 0 }, 1).SafeWhen);
+        (rates, referee) = (new(point), new(point with { Until = 0 }, 1));
         registers = rates.Tape.NewRegisters();
-        stopAfter = point.Setup.Stop switch { StopRule.First => 1, StopRule.All => watch.Length, _ => int.MaxValue };
+        stopAfter = point.Setup.ExtinctionsToStop;
         mostStates = Math.Min(MostStates, MostNumbers / (SpeciesCount + watch.Length + (2 * rates.Events.Count)));
         Number([.. point.Start.Select(Math.Abs), .. new double[watch.Length + 1]]);
     }
@@ -118,8 +118,7 @@ internal sealed class Chain
             return known;
         if (Count == mostStates)
             throw UnsolvedException.TooLarge($"more than {mostStates:N0} states");
-        var isSafe = safeWhen is not null && new Real(safeWhen.Evaluate(state.AsSpan(0, SpeciesCount))[0]).Bits != 0;
-        jumps.Add(isSafe || Falls(state) >= stopAfter ? [] : null);
+        jumps.Add(referee.IsSafe(state, 0) || Falls(state) >= stopAfter ? [] : null);
         states.Add(state);
         return numbers[state] = Count - 1;
     }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Orleans.Sim.Simulation.Engines.Paths;
 
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
@@ -6,7 +7,7 @@ namespace Orleans.Sim.Simulation.Engines.Ode;
 /// The coordinates of one step. Each species is measured against its size at the start, as log(N / N0), so that an error in a
 /// coordinate is a relative error in a size, however small. A species at 0 stays there until the step is over.
 /// </summary>
-internal sealed class Chart(VectorField flow, int n)
+internal sealed class Chart(Flow flow, int n)
 {
     private const double Nudge = 1.0 / 8192;
 
@@ -68,7 +69,7 @@ internal sealed class Chart(VectorField flow, int n)
         {
             var slope = flow.Slopes[i];
             result[i] = Origin[i].IsZero ? 0 : (slope / (isLinear[i] ? Origin[i] : sizes[i])).Value;
-            HasJumped |= Origin[i].IsZero ? !slope.IsZero : Math.Abs(result[i]) > VectorField.Sudden;
+            HasJumped |= Origin[i].IsZero ? !slope.IsZero : Math.Abs(result[i]) > Flow.Sudden;
         }
     }
 

@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.Paths;
+
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Finds the first time within a step at which the rules have something to say.</summary>

@@ -22,7 +22,7 @@ internal sealed class Extrapolation(Chart chart, int n)
     private readonly double[][] table = [.. Enumerable.Range(0, StiffRows).Select(_ => new double[n])];
     private readonly double[] previous = new double[n];
     private readonly double[] slopes = new double[n];
-    private LinearSystem? system;
+    private ImplicitSystem? system;
 
     /// <summary>Where the last step ended, in the chart's coordinates.</summary>
     public double[] End => table[0];

@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.Paths;
+
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>A model's events as differential equations, with no noise.</summary>

@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.Paths;
+
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Follows a point's ODE from its start to its end.</summary>
@@ -11,7 +13,7 @@ internal sealed class OdeRun
     private const int MostStalledSteps = 20_000, MostEndlessSteps = 200_000, MostRepeats = 1000;
 
     private readonly Point point;
-    private readonly VectorField flow;
+    private readonly Flow flow;
     private readonly Chart chart;
     private readonly Stepper stepper;
     private readonly PathJudge judge;
@@ -33,7 +35,7 @@ internal sealed class OdeRun
     {
         (this.point, surroundings, newUntil) = (point, new(point), new double[point.Start.Length]);
         (flow, judge) = (new(point, surroundings), new(point, surroundings));
-        lookout = surroundings.ReadsTime ? new(point, surroundings, VectorField.RatesOf(point)) : null;
+        lookout = surroundings.ReadsTime ? new(point, surroundings, Flow.RatesOf(point)) : null;
         chart = new(flow, point.Start.Length);
         (stepper, sizes) = (new(chart), chart.Origin);
         for (var i = 0; i < sizes.Length; i++)
@@ -150,7 +152,7 @@ internal sealed class OdeRun
             for (var i = 0; i < sizes.Length && pass <= sizes.Length; i++)
             {
                 var seed = flow.Slopes[i] * (0.01 * Moment);
-                var isSwamped = (stepper.HasCrossedJump || chart.Growth[i] > VectorField.Sudden) && seed > 2 * sizes[i] && seed < 1;
+                var isSwamped = (stepper.HasCrossedJump || chart.Growth[i] > Flow.Sudden) && seed > 2 * sizes[i] && seed < 1;
                 if (isSwamped || (sizes[i].IsZero && seed.Digits > 0))
                     (sizes[i], stepper.Blur[i], newUntil[i], hasSeeded) = (seed, 0.1 * Moment, time + (0.01 * timeScale), true);
             }
@@ -163,7 +165,7 @@ internal sealed class OdeRun
     /// <summary>A logarithm never reaches a size of 0, so a species that has an instant left is put there. True if any was.</summary>
     private bool EndDrained()
     {
-        if (!Array.Exists(chart.Growth, growth => growth < -VectorField.Sudden || -growth * Instant * time > 1))
+        if (!Array.Exists(chart.Growth, growth => growth < -Flow.Sudden || -growth * Instant * time > 1))
             return false;
         var drained = Enumerable.Range(0, sizes.Length).Where(i => IsGoneWithin(i, PathJudge.SameTime) && IsDrained(i)).ToList();
         if (!drained.Exists(i => IsGoneWithin(i, Instant)))
@@ -171,7 +173,7 @@ internal sealed class OdeRun
         drained.ForEach(i => sizes[i] = 0);
         return true;
 
-        bool IsGoneWithin(int i, double share) => chart.Growth[i] < -VectorField.Sudden || -chart.Growth[i] * share * time > 1;
+        bool IsGoneWithin(int i, double share) => chart.Growth[i] < -Flow.Sudden || -chart.Growth[i] * share * time > 1;
     }
 
     /// <summary>Whether its loss per head soars as it gets rare. Fast exponential decay never reaches 0.</summary>
@@ -179,7 +181,7 @@ internal sealed class OdeRun
     {
         Wide[] rarer = [.. sizes.Select((size, i) => flow.Leaders[i] == flow.Leaders[species] ? size * 1e-60 : size)];
         flow.Evaluate(rarer);
-        return flow.Slopes[species] / rarer[species] < 100 * (Wide)Math.Max(chart.Growth[species], -VectorField.Sudden);
+        return flow.Slopes[species] / rarer[species] < 100 * (Wide)Math.Max(chart.Growth[species], -Flow.Sudden);
     }
 
     /// <summary>Records the times within a step, and moves to its end.</summary>

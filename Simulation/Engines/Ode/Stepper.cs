@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.Paths;
+
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Chooses each step's method and length so that every species keeps its relative accuracy.</summary>

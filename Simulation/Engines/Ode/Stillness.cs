@@ -1,3 +1,5 @@
+using Orleans.Sim.Simulation.Engines.Paths;
+
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Tells when a run with no end time has come to rest: nothing has moved while the time grew a thousandfold.</summary>
@@ -6,15 +8,12 @@ internal sealed class Stillness(int n)
     private readonly Wide[] anchor = new Wide[n];
     private double since;
 
-    /// <summary>A species that has left the range of doubles and is still falling moves nothing else.</summary>
-    public static bool IsFading(Wide before, Wide after) => before.Value == 0 && !(after > before);
-
     public bool IsReached(double time, Chart chart)
     {
         var sizes = chart.Origin;
         for (var i = 0; i < n; i++)
         {
-            if (IsFading(anchor[i], sizes[i]) ? chart.Growth[i] > 0 : !(Math.Abs((sizes[i] / anchor[i]).Value - 1) < 1e-9))
+            if (Wide.IsFading(anchor[i], sizes[i]) ? chart.Growth[i] > 0 : !(Math.Abs((sizes[i] / anchor[i]).Value - 1) < 1e-9))
             {
                 sizes.CopyTo(anchor, 0);
                 since = time;
@@ -27,7 +26,7 @@ internal sealed class Stillness(int n)
 
         // A slow and steady drift is not rest. What remains must be the rounding of forces that balance.
         chart.Linearise();
-        return Enumerable.Range(0, n).All(i => IsFading(anchor[i], sizes[i])
+        return Enumerable.Range(0, n).All(i => Wide.IsFading(anchor[i], sizes[i])
             || Math.Abs(chart.Growth[i]) <= 1e-13 * chart.Jacobian.Skip(i * n).Take(n).Sum(Math.Abs));
     }
 }

@@ -25,7 +25,6 @@ internal sealed class LeapPlanner(Point point, RateMeter meter, Referee referee)
     private readonly double[] room = new double[point.Start.Length], variance = new double[point.Start.Length];
     private readonly double[] feedback = new double[point.Start.Length], response = new double[point.Start.Length];
     private readonly double[] below = new double[meter.Count];
-    private readonly double[] safeRegisters = referee.SafeWhen?.NewRegisters() ?? [];
 
     /// <summary>For each species, the rates with that one raised by <see cref="Margin"/> times its room.</summary>
     private readonly double[][] above = [.. point.Start.Select(_ => new double[meter.Count])];
@@ -132,7 +131,7 @@ internal sealed class LeapPlanner(Point point, RateMeter meter, Referee referee)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Change(double[] state, double[] rates, double[] tried)
     {
-        if (double.IsNaN(meter.Measure(state, tried)) || IsSafe(state))
+        if (double.IsNaN(meter.Measure(state, tried)) || referee.IsSafe(state, 0))
             return double.PositiveInfinity;
         var largest = 0.0;
         for (var index = 0; index < rates.Length; index++)
@@ -142,14 +141,5 @@ internal sealed class LeapPlanner(Point point, RateMeter meter, Referee referee)
         }
 
         return largest;
-    }
-
-    private bool IsSafe(double[] state)
-    {
-        if (referee.SafeWhen is not { } condition)
-            return false;
-        state.CopyTo(safeRegisters, 0);
-        condition.Run(safeRegisters);
-        return new Real(safeRegisters[condition.Outputs[0]]).Bits != 0;
     }
 }

@@ -44,7 +44,7 @@ internal sealed class LeapRunner : ScalarRunner
             var picked = -1;
             if (exactLeft == 0 && TryLeap(Referee.Horizon(lane), total, ref time, ref random))
             {
-                events = Tally.Add(events, long.CreateSaturating(leaper.Firings));
+                events = Counts.Add(events, long.CreateSaturating(leaper.Firings));
             }
             else
             {
@@ -55,7 +55,7 @@ internal sealed class LeapRunner : ScalarRunner
                 picked = Pick(Variates.Uniform(ref random) * total);
                 foreach (var (species, count) in meter.Changes[picked])
                     sizes[species] += count;
-                events = Tally.Add(events, 1);
+                events = Counts.Add(events, 1);
             }
 
             if (Fault(lane, time, steps, picked) is { } failure)

@@ -59,6 +59,17 @@ public sealed class SbmlReaderTests
     }
 
     [Fact]
+    public void A_species_that_a_rule_sets_does_not_shift_the_path_drawn_without_noise()
+    {
+        var rule = $"<listOfRules><assignmentRule variable='Y'>{SbmlText.Formula("(times 3 B)")}</assignmentRule></listOfRules>";
+        var model = System.Text.Encoding.UTF8.GetBytes(SbmlText.File(rule + SbmlText.Reaction("A", "B", "(times k A V)")));
+        var study = StudyReader.Read("s.yaml", "{model: m.xml, until: 2, record: {every: 1}}"u8.ToArray(), new(), _ => model);
+        var rows = Simulation.Engines.Paths.DeterministicPath.Follow(study.At(0).Point, 2, 10);
+        Assert.Equal(11, rows.Count);
+        Assert.All(rows, row => Assert.Equal(20 * Math.Exp(-row[0]), row[1], 1e-6));
+    }
+
+    [Fact]
     public void A_boundary_species_is_never_short_and_a_conversion_factor_scales_changes()
     {
         var study = Read(File(Reaction("S", "B", "5")).Replace("<model>", "<model conversionFactor='t'>"), Ode);

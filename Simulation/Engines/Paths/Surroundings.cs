@@ -1,4 +1,4 @@
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>What a deterministic run's expressions read besides the sizes: the time, and the parameters that interventions set.</summary>
 internal sealed class Surroundings(Point point)

@@ -1,6 +1,4 @@
-using Orleans.Sim.Simulation.Analysis;
-
-namespace Orleans.Sim.Reporting.Figures.Dynamics;
+namespace Orleans.Sim.Simulation.Analysis;
 
 /// <summary>Traces where a species neither grows nor shrinks, by marching squares over a grid of two species' sizes.</summary>
 internal static class Isoclines

@@ -1,4 +1,4 @@
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>
 /// Finds species that are equal and obey the same equation. Rounding would part them, and an unstable balance would then pick

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>Solves (I - h J) x = b by elimination with partial pivoting, in one order of operations on every machine.</summary>
-internal sealed class LinearSystem(int n)
+internal sealed class ImplicitSystem(int n)
 {
     private readonly double[] factors = new double[n * n];
     private readonly int[] pivots = new int[n];

@@ -1,7 +1,4 @@
-using Orleans.Sim.Simulation.Engines;
-using Orleans.Sim.Simulation.Models;
-
-namespace Orleans.Sim.Reporting.Figures.Dynamics;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>Runs a point without its noise, to draw beside the replicates.</summary>
 internal static class DeterministicPath
@@ -37,7 +34,7 @@ internal static class DeterministicPath
 
     private static Setup Recorded(Setup setup, Engine engine, double every) => new()
     {
-        Model = setup.Model,
+        Model = setup.Model with { Outputs = [] },
         Engine = engine,
         Seed = setup.Seed,
         Parameters = setup.Parameters,

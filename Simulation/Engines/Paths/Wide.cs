@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>
 /// <paramref name="Digits"/> times 2^(512 <paramref name="Scale"/>): a double that does not underflow. Each value has one form,
@@ -51,6 +51,9 @@ internal readonly record struct Wide(double Digits, double Scale)
     public static Wide Pow(Wide x, double y) => x.Digits > 0 && double.IsFinite(y) && (x.Scale != 0 || Math.Abs(y * x.Log()) > 700)
         ? Exp(y * x.Log())
         : PortableMath.Pow(x.Value, y);
+
+    /// <summary>A species that has left the range of doubles and is still falling moves nothing else.</summary>
+    public static bool IsFading(Wide before, Wide after) => before.Value == 0 && !(after > before);
 
     public double Log() => PortableMath.Log(Digits) + (Scale * LogOfUp);
 

@@ -1,6 +1,6 @@
 using Orleans.Sim.Simulation.Engines.Varying;
 
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>
 /// Carries out interventions on a deterministic path. An <see cref="Intervener"/> orders and checks them;

@@ -1,4 +1,4 @@
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>
 /// Looks ahead in time from a fixed state, by interval arithmetic. A step's error estimate knows only the times that it samples,

@@ -1,4 +1,4 @@
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>Applies a study's rules to the one path of a deterministic engine: what is extinct, what is recorded, when to stop.</summary>
 internal sealed class PathJudge
@@ -98,8 +98,7 @@ internal sealed class PathJudge
 
         conditions?.Run(sizes);
         branches = conditions?.Branches ?? 0;
-        return conditions?[0].IsZero == false
-            || (extinct > 0 && point.Setup.Stop switch { StopRule.First => true, StopRule.All => extinct == watch.Length, _ => false });
+        return conditions?[0].IsZero == false || (extinct > 0 && extinct >= point.Setup.ExtinctionsToStop);
     }
 
     public PathSummary Finish(long steps, Wide[] sizes)

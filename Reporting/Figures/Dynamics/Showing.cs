@@ -8,7 +8,7 @@ internal sealed record ShownPoint(long Index, double[] Coordinates, double Until
 internal sealed record PointGroup(string? Title, List<ShownPoint> Points);
 
 /// <summary>The points and species that a figure shows, and how the points fall into panels and lines.</summary>
-internal sealed class Selection
+internal sealed class Showing
 {
     private const int MostPoints = 12, MostAskedFor = 48, MostLines = 24, MostSpecies = 8;
 
@@ -19,7 +19,7 @@ internal sealed class Selection
     /// <param name="results">Where the points are.</param>
     /// <param name="request">What was asked for.</param>
     /// <param name="sharesPanel">Whether an axis with these values gets lines, not panels, if the request leaves it open.</param>
-    public Selection(SavedResults results, FigureRequest request, Func<int, double[], bool>? sharesPanel = null)
+    public Showing(SavedResults results, FigureRequest request, Func<int, double[], bool>? sharesPanel = null)
     {
         (this.results, Request, axes) = (results, request, results.Study.Design.Axes);
         var points = Matching().ToList();

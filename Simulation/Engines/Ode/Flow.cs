@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using Orleans.Sim.Simulation.Engines.Paths;
 
 namespace Orleans.Sim.Simulation.Engines.Ode;
 
 /// <summary>The ODE of a model at a point: the sum of its events' changes times their rates.</summary>
-internal sealed class VectorField
+internal sealed class Flow
 {
     /// <summary>A species that changes faster than this, for its size, is as good as absent: it must be started or ended.</summary>
     public const double Sudden = 1e100;
@@ -19,7 +20,7 @@ internal sealed class VectorField
     /// <summary>For each species, the share of their rates at which the events that need it run.</summary>
     private readonly Wide[] supply;
 
-    public VectorField(Point point, Surroundings surroundings)
+    public Flow(Point point, Surroundings surroundings)
     {
         var events = point.Setup.Model.Events;
         (this.point, Surroundings, tape) = (point, surroundings, WideTape.Record(point, surroundings, RatesOf(point)));

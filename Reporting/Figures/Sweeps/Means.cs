@@ -1,7 +1,7 @@
 namespace Orleans.Sim.Reporting.Figures.Sweeps;
 
 /// <summary>The mean of each quantity in each cell of a small grid, however many points fall there.</summary>
-internal sealed class Tally(IReadOnlyList<Bins> sides, Selection selection, int quantities)
+internal sealed class Means(IReadOnlyList<Bins> sides, Selection selection, int quantities)
 {
     private readonly (long Count, double Value, double Low, double High)[,] sums =
         new (long, double, double, double)[quantities, sides.Aggregate(1, (cells, side) => cells * side.Count)];

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Orleans.Sim.Simulation.Engines.Ode;
+namespace Orleans.Sim.Simulation.Engines.Paths;
 
 /// <summary>Runs a tape over the species in <see cref="Wide"/> numbers, and notes which way its conditions went.</summary>
 internal sealed class WideTape(Tape tape, Surroundings surroundings)
@@ -94,7 +94,7 @@ internal sealed class WideTape(Tape tape, Surroundings surroundings)
         Op.Sqrt => a.Sqrt(),
         Op.Exp => Wide.Exp(a.Value),
         Op.Log => a.Log(),
-        Op.Log10 when a.Scale != 0 => a.Log() / 2.302585092994046,
+        Op.Log10 when a.Scale != 0 => a.Log() / PortableMath.Ln10,
         Op.Pow => Wide.Pow(a, b.Value),
         Op.Sin or Op.Tanh when a.Scale < 0 => a,
         Op.Floor or Op.Ceiling or Op.Round => Stair(Real.Apply(op, a.Scale < 0 ? a.At(a.Scale + 1) : a.Value, 0, 0).Value),
