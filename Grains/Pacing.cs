@@ -23,6 +23,9 @@ internal static class Pacing
     /// <summary>Shorter, since points that a dispatcher stops asking after still have their own lease.</summary>
     public static TimeSpan DispatchLease { get; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>A record of many megabytes is stored less often, or one point would fill the storage's bandwidth.</summary>
+    public static TimeSpan CheckpointAfter(int bytes) => TimeSpan.FromSeconds(Math.Max(Checkpoint.TotalSeconds, bytes / 5e6));
+
     public static TimeSpan RetryAfter(int failures) => TimeSpan.FromMilliseconds(Math.Min(2000, 50 << Math.Min(failures, 6)));
 
     /// <summary>Waits until the task ends, however it ends, or until <paramref name="patience"/> runs out.</summary>

@@ -60,7 +60,7 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, Instrument
         {
             var order = orders.Values.MinBy(each => each.Order.Replicates).Order;
             AimAt(ledger.Needed(order.Replicates));
-            while (!cutter.IsEmpty && flights.Count < (cutter.KnowsCost ? order.Width : 1))
+            while (!cutter.IsEmpty && flights.Count < cutter.Width(order.Width))
                 Fly(order).Ignore();
             if (flights.Count > 0)
                 return;
@@ -99,7 +99,7 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, Instrument
 
     private async Task Fly(PointOrder order)
     {
-        var (attempt, (range, budget)) = (Guid.NewGuid(), cutter.Cut(order.Width));
+        var (attempt, (range, budget)) = (Guid.NewGuid(), cutter.Cut(cutter.Width(order.Width)));
         flights[attempt] = range;
         RangeReply? reply = null;
         try
@@ -136,7 +136,7 @@ internal sealed class FanOut(PointLedger ledger, Workforce workforce, Instrument
         ledger.Add(from, reply.Computed.Replicates, reply.Answer);
         unreported += reply.Computed;
         if (reply.Computed.Replicates > 0)
-            cutter.Measure(reply.Computed.Replicates, reply.Elapsed);
+            cutter.Measure(reply.Computed.Replicates, reply.Elapsed, reply.Answer.Summary!.Length);
         if (ledger.PieceCount > (2 * piecesWhenSettled) + MostLoosePieces)
             Settle();
     }

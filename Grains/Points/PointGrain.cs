@@ -9,6 +9,7 @@ internal sealed class PointGrain(Store store, Workforce workforce, Instruments i
 {
     private Task<Loaded>? loading;
     private long savedChanges;
+    private int savedBytes;
     private DateTimeOffset savedAt = clock.GetUtcNow();
 
     public async Task<PointReply> Advance(PointOrder order)
@@ -21,7 +22,7 @@ internal sealed class PointGrain(Store store, Workforce workforce, Instruments i
             await fanOut.News.WaitAtMost(order.Patience, clock);
 
         var answer = ledger.AnswerFor(order.Replicates);
-        if (answer is not null || fanOut.IsIdle || (ledger.PieceCount > 0 && clock.GetUtcNow() - savedAt >= Pacing.Checkpoint))
+        if (answer is not null || fanOut.IsIdle || (ledger.PieceCount > 0 && clock.GetUtcNow() - savedAt >= Pacing.CheckpointAfter(savedBytes)))
             await Save();
         if (fanOut.IsIdle)
             DeactivateOnIdle();
@@ -76,7 +77,9 @@ internal sealed class PointGrain(Store store, Workforce workforce, Instruments i
             await (ledger.IsUnused ? record.Clear() : record.Write(() =>
             {
                 fanOut.Settle();
-                return ledger.ToBytes();
+                var bytes = ledger.ToBytes();
+                savedBytes = bytes.Length;
+                return bytes;
             }));
             (savedChanges, savedAt) = (Math.Max(changes, savedChanges), clock.GetUtcNow());
         }

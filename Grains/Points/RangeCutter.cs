@@ -6,16 +6,22 @@ internal sealed class RangeCutter
     /// <summary>The lanes that a kernel steps together. A range is a multiple of it, so that its last replicates leave none empty.</summary>
     private const long FewestReplicates = 32;
 
-    /// <summary>A point grain can merge about this many ranges a second with ease, so wider points take longer ranges.</summary>
-    private const double RangesPerSecond = 1000;
+    /// <summary>A point grain can merge this much with ease, so wider points, and those with long series, take longer ranges.</summary>
+    private const double RangesPerSecond = 1000, BytesPerSecond = 20e6;
+
+    /// <summary>Summaries that arrive out of order wait unmerged, in memory and in checkpoints, so large ones limit the width.</summary>
+    private const int MostBytesOut = 128 << 20, AlwaysAllowedWidth = 128;
 
     private readonly SortedSet<ReplicateRange> gaps = new(Comparer<ReplicateRange>.Create((a, b) => a.From.CompareTo(b.From)));
     private long missing;
     private double? secondsPerReplicate;
+    private int summaryBytes = 1;
 
     public bool IsEmpty => gaps.Count == 0;
 
-    public bool KnowsCost => secondsPerReplicate is not null;
+    /// <summary>How many ranges may be out at once. Until the cost is known, that is one.</summary>
+    public int Width(int allowed) =>
+        secondsPerReplicate is null ? 1 : Math.Min(allowed, Math.Max(AlwaysAllowedWidth, MostBytesOut / summaryBytes));
 
     public void Reset(IEnumerable<ReplicateRange> lacking)
     {
@@ -31,7 +37,8 @@ internal sealed class RangeCutter
             missing += range.Count;
     }
 
-    public void Measure(long replicates, TimeSpan elapsed) => secondsPerReplicate = Math.Max(1e-9, elapsed.TotalSeconds / replicates);
+    public void Measure(long replicates, TimeSpan elapsed, int bytes) =>
+        (secondsPerReplicate, summaryBytes) = (Math.Max(1e-9, elapsed.TotalSeconds / replicates), bytes);
 
     /// <summary>The lowest missing replicates, and the time after which the engine should hand back the rest.</summary>
     public (ReplicateRange Range, TimeSpan Budget) Cut(int width)
@@ -40,7 +47,7 @@ internal sealed class RangeCutter
         var (count, budget) = (gap.Count, Pacing.Probe);
         if (secondsPerReplicate is { } cost)
         {
-            var seconds = Math.Max(Pacing.Range.TotalSeconds, width / RangesPerSecond);
+            var seconds = Math.Max(Pacing.Range.TotalSeconds, width / Math.Min(RangesPerSecond, BytesPerSecond / summaryBytes));
             var timely = (long)(seconds / cost);
 
             // Ranges shrink towards the end, so that all cores finish together.
