@@ -4,7 +4,7 @@ import time
 
 from harness import ANY, PROBE, Cluster, Silo, processor_seconds
 
-SILOS, CORES = 8, 10_000
+SILOS, CORES, WAITING = 8, 10_000, 2_000
 WHOLE = str(2**62)
 
 
@@ -56,12 +56,12 @@ def dispatch():
 
 
 def occupancy():
-    """Replicates are slow, since two cores could not carry the messages of 10,000 fast ones."""
+    """Fewer than 10,000 threads, and slow replicates, since two cores must carry the messages of them all."""
     for what, text in ("a sweep of 16 s points", study(10**7, 32)), ("one point", study(1, 10**12)):
-        with running(text, "silo", str(CORES // SILOS), "0.5", WHOLE) as (_, silos):
-            time.sleep(60)
+        with running(text, "silo", str(WAITING // SILOS), "0.5", WHOLE) as (_, silos):
+            time.sleep(40)
             busy = []
-            for _ in range(20):
+            for _ in range(15):
                 busy.append(total(silos, "threads_busy")())
                 time.sleep(2)
-        yield f"{CORES:,} waiting threads kept busy by {what} (%)", 100 * sum(busy) / len(busy) / CORES, 90, 100
+        yield f"{WAITING:,} waiting threads kept busy by {what} (%)", 100 * sum(busy) / len(busy) / WAITING, 90, 100
