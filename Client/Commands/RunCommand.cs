@@ -13,17 +13,18 @@ internal static class RunCommand
         var output = new OutputArguments(command);
         return command.Does(async parsed =>
         {
+            await using var silo = cluster.IsGiven(parsed) ? null : new EmbeddedSilo(Options.ThreadsOr(parsed.GetValue(threads)));
             var (study, isQuiet) = (arguments.Read(parsed), parsed.GetValue(quiet));
-            if (cluster.IsGiven(parsed) && (parsed.GetValue(store) is not null || parsed.GetValue(threads) is not null))
+            if (silo is null && (parsed.GetValue(store) is not null || parsed.GetValue(threads) is not null))
                 Messages.Say("warning: --store and --threads do nothing with --cluster, whose silos have their own.");
             var results = new ResultsWriter(study, output.Read(parsed), isQuiet);
             results.CheckWritable();
-            if (cluster.IsGiven(parsed))
+            if (silo is null)
                 return await cluster.Use(parsed, service => service.Run(study, results, isQuiet));
 
             using var interruption = new Interruption();
-            await using var silo = await EmbeddedSilo.Start(
-                parsed.GetValue(store) ?? Path.Combine(results.Location, ".store"), Options.ThreadsOr(parsed.GetValue(threads)));
+            silo.Open(parsed.GetValue(store) ?? Path.Combine(results.Location, ".store"));
+            Rehearsal.Begin(study, output.Read(parsed));
             try
             {
                 return await new StudyService(silo, interruption.Token).Run(study, results, isQuiet);

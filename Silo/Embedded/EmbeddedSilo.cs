@@ -10,36 +10,40 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
     /// <summary>Nothing can be lost on the way, so a slow reply only means a stalled disk or a suspended laptop.</summary>
     private static readonly TimeSpan ResponseTimeout = TimeSpan.FromDays(1);
 
-    private readonly IHost host;
-    private readonly SqliteGrainStorage storage;
+    private readonly Task<IHost> starting;
+    private SqliteGrainStorage? storage;
 
-    private EmbeddedSilo(IHost host, SqliteGrainStorage storage) => (this.host, this.storage) = (host, storage);
+    /// <summary>Starts in the background, which takes most of a small study's time. It touches no file until <see cref="Open"/>.</summary>
+    public EmbeddedSilo(int threads) => starting = Task.Run(() => Start(threads));
 
-    public static async Task<EmbeddedSilo> Start(string storeFolder, int threads)
+    /// <summary>Comes before the first call.</summary>
+    public void Open(string storeFolder) => storage = new(SqliteStore.Open(storeFolder));
+
+    public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
+        await call((await starting).Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
+
+    /// <summary>The caller has seen its study end, so all is stored. Nothing needs draining, so it does not wait for the host.</summary>
+    public async ValueTask DisposeAsync()
     {
-        var storage = new SqliteGrainStorage(SqliteStore.Open(storeFolder));
+        if (storage is not null)
+            await storage.DisposeAsync();
+        Task.Run(async () => await (await starting).Close(TimeSpan.Zero)).Ignore();
+    }
+
+    private async Task<IHost> Start(int threads)
+    {
         var builder = Hosts.NewBuilder();
         builder.UseOrleans(silo => silo
             .UseLocalhostClustering(gatewayPort: 0)
             .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
             .AddSimulationGrains(threads));
-        builder.Services.AddSingleton<IGrainStorage>(storage);
+        builder.Services.AddSingleton<IGrainStorage>(_ => storage ?? throw new InvalidOperationException("No store is open."));
         foreach (var listener in builder.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
             builder.Services.AddKeyedSingleton<IConnectionListenerFactory, DeafListener>(listener.ServiceKey);
 
         var host = builder.Build();
         await host.StartAsync();
-        return new(host, storage);
-    }
-
-    public Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
-        call(host.Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
-
-    public async ValueTask DisposeAsync()
-    {
-        // The caller has seen its study end, so all is stored and there is nothing to drain.
-        await host.Close(TimeSpan.Zero);
-        await storage.DisposeAsync();
+        return host;
     }
 
     private sealed class DeafListener : IConnectionListenerFactory, IConnectionListener

@@ -11,8 +11,10 @@ public sealed class EmbeddedSiloTests
     public async Task Two_run_side_by_side_with_their_own_stores()
     {
         using var scratch = new Scratch();
-        await using var one = await EmbeddedSilo.Start(scratch["one"], 1);
-        await using var two = await EmbeddedSilo.Start(scratch["two"], 1);
+        await using var one = new EmbeddedSilo(1);
+        await using var two = new EmbeddedSilo(1);
+        one.Open(scratch["one"]);
+        two.Open(scratch["two"]);
         var study = TestStudies.Read("{model: two-predators, until: 1, replicates: 1}");
 
         await one.Call(grains => grains.GetGrain<IStudyGrain>(study.Id).Submit(study.Source.ToBytes()), default);
