@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from harness import ANY, COMMAND, Cluster, processor_seconds
@@ -36,12 +37,16 @@ def start():
 
 
 def threads():
-    def seconds(count):
+    """Two separate runs side by side show what this machine's cores allow, since they may be shared."""
+    def seconds(count, copies=1):
         line = f"run s.yaml --no-figures --threads {count}"
-        return timed(line, HEAVY)[0], timed(f"{line} --replicates 1", HEAVY)[0]
+        with ThreadPoolExecutor() as pool:
+            return [statistics.mean(pool.map(lambda _: timed(words, HEAVY)[0], range(copies))) for words in (line, f"{line} --replicates 1")]
 
-    one, one_start, two, two_start = map(min, zip(*((*seconds(1), *seconds(2)) for _ in range(3))))
-    yield "two threads, times one", (one - one_start) / (two - two_start), 1.9, ANY
+    best = [min(times) for times in zip(*((*seconds(1), *seconds(2), *seconds(1, copies=2)) for _ in range(3)))]
+    one, two, beside = (whole - start_up for whole, start_up in zip(best[::2], best[1::2]))
+    yield "two threads, times one", one / two, 1.9, ANY
+    yield "two separate runs of one thread, times one", 2 * one / beside, 0, ANY
     yield "two cores' time outside the simulation threads, idling included (%)", 100 * (1 - simulating_share()), 0, 5
 
 
