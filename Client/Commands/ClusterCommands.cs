@@ -10,17 +10,20 @@ internal static class ClusterCommands
         var redis = new Option<string>("--redis") { Description = "Store in Redis: HOST:PORT[,password=SECRET]", HelpName = "CONN" };
         var azure = new Option<string>("--azure")
         {
-            Description = "Store in Azure: a connection string, or the blob address for a managed "
-            + "identity",
-            HelpName = "CONN"
+            Description = "Store in Azure: a connection string, or the blob address for a managed identity",
+            HelpName = "CONN",
         };
-        var name = new Option<string>(
-            "--name")
-        { Description = "The cluster's name in the storage [default: a random one]", HelpName = "NAME" };
+        var name = new Option<string>("--name")
+        {
+            Description = "The cluster's name in the storage [default: a random one]",
+            HelpName = "NAME",
+        };
         var renew = new Option<bool>("--renew") { Description = "Issue a new member certificate from the same CA" };
         var noCheck = new Option<bool>("--no-check") { Description = "Do not call the storage, which may not exist yet" };
-        var command = new Command("init", "Check the storage, and write cluster.yaml and certificates. Safe to repeat") { folder, redis,
-            azure, name, renew, noCheck };
+        var command = new Command("init", "Check the storage, and write cluster.yaml and certificates. Safe to repeat")
+        {
+            folder, redis, azure, name, renew, noCheck,
+        };
         return command.Does(async parsed =>
         {
             var outcome = await ClusterSetup.Run(new(

@@ -24,9 +24,10 @@ internal sealed class StudyArguments
     public Study Read(ParseResult parsed, bool simulates = true)
     {
         var name = parsed.GetRequiredValue(study);
-        var overrides = new Overrides(
-            parsed.GetValue(seed), parsed.GetValue(replicates), parsed.GetValue(engine))
-        { Sets = parsed.GetValue(sets) ?? [] };
+        var overrides = new Overrides(parsed.GetValue(seed), parsed.GetValue(replicates), parsed.GetValue(engine))
+        {
+            Sets = parsed.GetValue(sets) ?? [],
+        };
         var (path, content) = !File.Exists(name) && Bundled.Studies.Bytes(name) is { } bundled
             ? ($"{name.ToLowerInvariant()}.yaml", bundled)
             : (name, ReadStudyFile(name));

@@ -20,7 +20,8 @@ internal static class Rehearsal
     private static (string, byte[]) Draw()
     {
         double[] values = [1, 2];
-        Mark[] marks = [new Band(values, values, values, Ink.Grey), new Line(values, values, Ink.Black, "a"), new Dots(values, values, Ink.Black)];
+        Mark[] marks =
+            [new Band(values, values, values, Ink.Grey), new Line(values, values, Ink.Black, "a"), new Dots(values, values, Ink.Black)];
         return FigureRenderer.Render(new("", "a", "", [new(null, new("x"), new("y", IsLog: true), marks)]));
     }
 }

@@ -22,7 +22,8 @@ internal sealed class PointGrain(Store store, Workforce workforce, Instruments i
             await fanOut.News.WaitAtMost(order.Patience, clock);
 
         var answer = ledger.AnswerFor(order.Replicates);
-        if (answer is not null || fanOut.IsIdle || (ledger.PieceCount > 0 && clock.GetUtcNow() - savedAt >= Pacing.CheckpointAfter(savedBytes)))
+        var isCheckpointDue = ledger.PieceCount > 0 && clock.GetUtcNow() - savedAt >= Pacing.CheckpointAfter(savedBytes);
+        if (answer is not null || fanOut.IsIdle || isCheckpointDue)
             await Save();
         if (fanOut.IsIdle)
             DeactivateOnIdle();

@@ -3,7 +3,7 @@ namespace Orleans.Sim.Grains.Points;
 /// <summary>Cuts the replicates that a point still lacks into ranges, sized by what the last ones cost.</summary>
 internal sealed class RangeCutter
 {
-    /// <summary>The lanes that a kernel steps together. A range is a multiple of it, so that its last replicates leave none empty.</summary>
+    /// <summary>The lanes that a kernel steps together. A range is a multiple of it, so that none is left empty at the end.</summary>
     private const long FewestReplicates = 32;
 
     /// <summary>A point grain can merge this much with ease, so wider points, and those with long series, take longer ranges.</summary>

@@ -15,6 +15,8 @@ internal sealed class Finding(SavedResults results, Digest digest)
 
     private string Subject => WatchesOne ? study.Setup.Model.Species[study.Setup.Watch[0]].Name : "a watched species";
 
+    private string Survival => WatchesOne ? $"{Subject} does not die out" : "No watched species dies out";
+
     public override string ToString() =>
         digest.Done == 0 ? digest.Pending > 0 ? "No point has a result yet." : "Every point failed, so there are no estimates."
         : digest.IsAnalysis ? OfAnalysis()
@@ -47,7 +49,7 @@ internal sealed class Finding(SavedResults results, Digest digest)
         var any = point.Find("any")!;
         if (any.Probability == 0)
         {
-            return $"{(WatchesOne ? $"{Subject} does not die" : "No watched species dies")} out{By(point.Until)}"
+            return $"{Survival}{By(point.Until)}"
                 + (study.Setup.Engine.IsDeterministic
                 ? "."
                 : $" in any replicate: the chance is below {Percent(any.High)} (95% interval).");
@@ -76,7 +78,7 @@ internal sealed class Finding(SavedResults results, Digest digest)
             && study.Resolver.Until is Simulation.Expressions.NumberExpr ? By(any.Least.Until) : " by the end time";
         var detail = OfThresholds() ?? OfInfluence();
         if (digest.WithoutExtinction == digest.Done)
-            return $"{(WatchesOne ? $"{Subject} does not die" : "No watched species dies")} out{by} at any of the {Points}. {detail}".TrimEnd();
+            return $"{Survival}{by} at any of the {Points}. {detail}".TrimEnd();
         if (WatchesOne)
             return $"The chance that {Subject} dies out{by} {Range("")}. {detail}".TrimEnd();
 

@@ -33,7 +33,7 @@ internal static class ModelSection
     }
 
     /// <summary>The sum of the events' changes times their rates.</summary>
-    public static string Derivative(Model model, int species)
+    private static string Derivative(Model model, int species)
     {
         var terms = string.Concat(
             from each in model.Events

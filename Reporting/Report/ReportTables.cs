@@ -21,7 +21,8 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
             digest.Rows.Select(
                 row => (Cell[])[row.Point, .. Place(study.Design.Axes, row.Coordinates), .. columns.Select(each => each.Of(row))]),
             RoomForPoints);
-        var (all, margin) = (digest.Done + digest.Failed, study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of their 95% intervals");
+        var all = digest.Done + digest.Failed;
+        var margin = study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of their 95% intervals";
         html.Add("p", (digest.IsAnalysis ? "" : $"Chances{margin}; the mean time is to the first extinction. ")
             + (digest.IsAnalysis || study.Setup.Watch.Length <= MostSpecies ? "" : $"Shown: the {MostSpecies} species most at risk. ")
             + (shown < all ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; the tables in this folder have them all." : ""),

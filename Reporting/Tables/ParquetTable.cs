@@ -15,8 +15,8 @@ internal sealed class ParquetTable : ITable
     public ParquetTable(Stream stream, IEnumerable<Column> header)
     {
         columns = [.. header.Select(column => (FieldOf(column), column.Kind, new List<Cell>()))];
-        writer = ParquetWriter.CreateAsync(new ParquetSchema(columns.Select(column => (Field)column.Field)), stream).GetAwaiter()
-            .GetResult();
+        var schema = new ParquetSchema(columns.Select(column => (Field)column.Field));
+        writer = ParquetWriter.CreateAsync(schema, stream).GetAwaiter().GetResult();
     }
 
     public void Write(RowStart start, ReadOnlySpan<Cell> cells)

@@ -3,7 +3,7 @@ namespace Orleans.Sim.Simulation.Analysis;
 /// <summary>Looks for every positive root of a community's balance, from starts that are the same on every run.</summary>
 internal sealed class RootSearch(Tape tape)
 {
-    public const int MostRoots = 64;
+    private const int MostRoots = 64;
 
     private const int StartsPerSpecies = 8, ScanStepsPerDecade = 16;
 

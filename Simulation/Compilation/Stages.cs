@@ -46,7 +46,8 @@ internal sealed class Stages
 
             ends.Add(start = end);
 
-            int Crossing(int cut) => Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut && !IsRecomputed(register));
+            int Crossing(int cut) =>
+                Enumerable.Range(start, cut - start).Count(register => lastUse[register] >= cut && !IsRecomputed(register));
         }
 
         // A product of two inputs costs less to compute again than to store and load.

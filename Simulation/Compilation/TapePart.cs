@@ -17,7 +17,7 @@ internal sealed class TapePart
         foreach (var register in registers.Where(register => register >= tape.FirstStepRegister).Order())
         {
             var (op, a, b, c) = tape.Steps[register - tape.FirstStepRegister];
-            depths[register] = 1 + Math.Max(depths.GetValueOrDefault(a), Math.Max(depths.GetValueOrDefault(b), depths.GetValueOrDefault(c)));
+            depths[register] = 1 + new[] { a, b, c }.Max(depths.GetValueOrDefault);
             steps.Add((depths[register], op, new(register, a, b, c)));
         }
 

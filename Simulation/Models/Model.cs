@@ -19,7 +19,8 @@ internal sealed record ModelEvent(string Name, IReadOnlyList<Amount> Needs, IRea
     public static ModelEvent Between(string name, SortedDictionary<int, long> left, SortedDictionary<int, long> right, Expr rate)
     {
         Amount[] needs = [.. Sum(left.Select(each => new Amount(each.Key, each.Value)))];
-        var changes = right.Select(each => new Amount(each.Key, each.Value)).Concat(needs.Select(need => need with { Count = -need.Count }));
+        var changes =
+            right.Select(each => new Amount(each.Key, each.Value)).Concat(needs.Select(need => need with { Count = -need.Count }));
         return new(name, needs, [.. Sum(changes).OrderBy(change => change.Species)], rate);
     }
 

@@ -25,7 +25,8 @@ internal sealed class SbmlDocument
         {
             throw error.LineNumber == 0 && text.Content.IndexOf("<!DOCTYPE", StringComparison.Ordinal) is >= 0 and var at
                 ? new FaultException(text.At(at), "a DTD (DOCTYPE) is never read, nor any entity that it declares", "remove it")
-                : new(text.At(error.LineNumber, error.LinePosition), $"this is not well-formed XML: {Brief(error)}", "export the model again");
+                : new(text.At(error.LineNumber, error.LinePosition), $"this is not well-formed XML: {Brief(error)}",
+                    "export the model again");
         }
 
         if (Root.Name.LocalName != "sbml")

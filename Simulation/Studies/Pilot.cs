@@ -38,8 +38,8 @@ internal static class Pilot
             }
             catch (OperationCanceledException) when (costs.Count == 0)
             {
-                var atLeast = Stopwatch.GetElapsedTime(started)
-                    .TotalSeconds * Math.Max(1, study.HalfWidth is null ? study.Replicates / LaneBlock.Lanes : 1);
+                var rounds = Math.Max(1, study.HalfWidth is null ? study.Replicates / LaneBlock.Lanes : 1);
+                var atLeast = Stopwatch.GetElapsedTime(started).TotalSeconds * rounds;
                 return new(atLeast * study.Design.Count, IsLowerBound: true, (double)study.Replicates * study.Design.Count, samples);
             }
             catch (OperationCanceledException)

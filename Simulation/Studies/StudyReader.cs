@@ -47,12 +47,8 @@ internal sealed class StudyReader
         var description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "";
         var model = ReadModel(section.Required("model", "two-predators"));
         var interventions = InterventionReader.Read(section["interventions"], faults);
-        if (model is not null)
-            model = model with
-            {
-                Interventions = [.. model.Interventions.ExceptBy(
-                interventions.Select(each => each.Name), each => each.Name), .. interventions]
-            };
+        var kept = model?.Interventions.ExceptBy(interventions.Select(each => each.Name), each => each.Name);
+        model = model is null ? null : model with { Interventions = [.. kept!, .. interventions] };
         var species = new SpeciesNames(model?.Species ?? [], faults);
         var rules = RulesReader.Read(section, species, faults);
         var engineFlag = Flag("--engine", source.Overrides.Engine);

@@ -68,11 +68,10 @@ internal sealed record StudyValues(List<Formula> Parameters, List<Formula> Initi
     /// <summary>An axis that is set keeps its column, with that one value.</summary>
     private static Factor Pin(Factor factor, List<Formula> sets, Faults faults)
     {
-        var axes = factor.Axes.Select(axis =>
-            sets.LastOrDefault(set => set.Name == axis.Name
-                && axis.Labels is null)?.Value.AsNumber($"the axis '{axis.Name}'", faults) is { } value
-                ? axis with { ValueAt = _ => value }
-                : axis).ToList();
+        var axes = factor.Axes.Select(axis => Pinned(axis) is { } value ? axis with { ValueAt = _ => value } : axis).ToList();
         return new(axes.All(axis => sets.Any(set => set.Name == axis.Name)) ? 1 : factor.Levels, axes);
+
+        double? Pinned(Axis axis) =>
+            sets.LastOrDefault(set => set.Name == axis.Name && axis.Labels is null)?.Value.AsNumber($"the axis '{axis.Name}'", faults);
     }
 }

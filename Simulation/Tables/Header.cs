@@ -8,7 +8,7 @@ internal sealed record Header(Sheet Sheet, Row Row, int Known)
     /// <summary>A table of one column fits every separator. It then takes the first, which leaves its commas to the numbers.</summary>
     private const string Separators = "\t;,|";
 
-    public bool IsAllKnown => Known == Row.Cells.Count(cell => cell.Length > 0);
+    private bool IsAllKnown => Known == Row.Cells.Count(cell => cell.Length > 0);
 
     /// <summary>The header of a text, under the separator that shows the most known names. Null if the text is empty.</summary>
     public static Header? Find(SourceText text, Func<string, bool> isKnown) =>

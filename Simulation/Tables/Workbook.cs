@@ -97,8 +97,8 @@ internal sealed class Workbook(string name)
                 Limit(characters += cell.Length, Limits.FileBytes, "characters in its cells");
                 if (refusal is not null)
                     refused[(row, column)] = refusal;
-                text.Append(column > 0 ? "\t" : "").Append(cell.AsSpan().ContainsAny('"', '\t') ? $"\"{cell.Replace("\"",
-                    "\"\"")}\"" : cell);
+                var quoted = cell.AsSpan().ContainsAny('"', '\t') ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
+                text.Append(column > 0 ? "\t" : "").Append(quoted);
             }
 
             text.Append('\n');

@@ -30,8 +30,8 @@ internal static class ThresholdReader
         var tolerance = section["tolerance"].AsPositive("'tolerance'", faults);
         if (tolerance is not null && along is { } axis && HasInfinity(design, design.Axes[axis]))
             faults.Add(section["tolerance"]!.Place, "a search cannot run along an axis that has inf", "give the axis finite values");
-        if (section.Required("where", Example)
-            .AsText("'where'", faults) is not { } text || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
+        if (section.Required("where", Example).AsText("'where'", faults) is not { } text
+            || ExprParser.Parse(text, faults, 0, Functions) is not { } parsed)
             return null;
         if (parsed is not CallExpr { Function.Name: "<" or "<=" or ">" or ">=", Arguments: [var left, var right] } comparison)
         {
@@ -49,9 +49,8 @@ internal static class ThresholdReader
         var graph = new Graph();
         var excess = right.ToTerm(Input) - left.ToTerm(Input);
         var tape = graph.Finish(inputs.Count, [comparison.Function.Name[0] == '<' ? excess : -excess]);
-        return new(along ?? 0, text.Value, measures, parameters, tape,
-            IsStrict: comparison.Function.Name.Length == 1)
-        { Tolerance = tolerance };
+        var isStrict = comparison.Function.Name.Length == 1;
+        return new(along ?? 0, text.Value, measures, parameters, tape, isStrict) { Tolerance = tolerance };
 
         Term Input(string name) => graph.Input(inputs.IndexOf(name));
 

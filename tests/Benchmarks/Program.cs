@@ -7,7 +7,8 @@ switch (args)
         EngineTimer.Report(study, TimeSpan.FromSeconds(double.Parse(seconds)));
         return 0;
     case ["silo", var threads, var seconds, var longest]:
-        await StandIn.RunSilo(int.Parse(threads), new StandIn(TimeSpan.FromSeconds(double.Parse(seconds)), long.Parse(longest)).ReplaceEngines);
+        var engine = new StandIn(TimeSpan.FromSeconds(double.Parse(seconds)), long.Parse(longest));
+        await StandIn.RunSilo(int.Parse(threads), engine.ReplaceEngines);
         return 0;
     case ["hollow-silo", var threads]:
         await StandIn.RunSilo(int.Parse(threads), StandIn.ReplaceDispatchers);

@@ -40,7 +40,8 @@ def cores(processes):
 def dispatch():
     """With no wait at all, so the limit is this machine's cores. The time that each part takes says where a larger one's lies."""
     with running(study(10**7, 1000), "silo", "32", "0", WHOLE) as (cluster, silos):
-        points, ours, redis = per_second(60, 20, total(silos, "points_total"), cores(silo.process for silo in silos), cores([cluster.redis]))
+        readings = total(silos, "points_total"), cores(silo.process for silo in silos), cores([cluster.redis])
+        points, ours, redis = per_second(60, 20, *readings)
     yield "points a second, each of one range", points, 0, ANY
     yield "  processor time for each in the silos (µs)", 1e6 * ours / points, 0, ANY
     yield "  and in Redis (µs)", 1e6 * redis / points, 0, ANY

@@ -41,7 +41,8 @@ def threads():
     def seconds(count, copies=1):
         line = f"run s.yaml --no-figures --threads {count}"
         with ThreadPoolExecutor() as pool:
-            return [statistics.mean(pool.map(lambda _: timed(words, HEAVY)[0], range(copies))) for words in (line, f"{line} --replicates 1")]
+            for words in line, f"{line} --replicates 1":
+                yield statistics.mean(pool.map(lambda _: timed(words, HEAVY)[0], range(copies)))
 
     best = [min(times) for times in zip(*((*seconds(1), *seconds(2), *seconds(1, copies=2)) for _ in range(3)))]
     one, two, beside = (whole - start_up for whole, start_up in zip(best[::2], best[1::2]))
@@ -88,4 +89,5 @@ def memory(minutes=20):
         yield f"points finished in {minutes} minutes", sum(silo.metric("points_total") for silo in silos), 1, ANY
         for name, sizes in samples.items():
             quarters = [statistics.mean(sizes[i * minutes * 3:(i + 1) * minutes * 3]) for i in range(4)]
-            yield f"{name}, {', '.join(f'{size:.0f}' for size in quarters)} MiB by quarter; last over second", quarters[3] / quarters[1], 0, 1.1
+            listed = ", ".join(f"{size:.0f}" for size in quarters)
+            yield f"{name}, {listed} MiB by quarter; last over second", quarters[3] / quarters[1], 0, 1.1

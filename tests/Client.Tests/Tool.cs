@@ -31,9 +31,12 @@ internal sealed class Tool : IDisposable
 
     public Tool(string program, string folder, IEnumerable<string> arguments, params string[] environment)
     {
-        var start = new ProcessStartInfo(
-            program, arguments)
-        { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var pair in environment.Select(setting => setting.Split('=', 2)))
             start.Environment[pair[0]] = pair[1];
         process = Process.Start(start);

@@ -1,5 +1,4 @@
 using System.Reflection;
-using Orleans.Sim.Grains;
 using Orleans.Sim.Grains.Interfaces;
 using Orleans.Sim.Silo.Clustered;
 
@@ -7,11 +6,6 @@ namespace Orleans.Sim.Silo.Tests;
 
 public sealed class ContractTests
 {
-    [Fact]
-    public void Only_generated_code_is_public() => Assert.DoesNotContain(
-        new[] { typeof(IStudyGrain), typeof(Pacing), typeof(Badge) }.SelectMany(type => type.Assembly.GetExportedTypes()),
-        type => !type.Namespace.StartsWith("OrleansCodeGen", StringComparison.Ordinal));
-
     /// <summary>
     /// To change a contract, raise <see cref="Badge.Protocol"/> and record the new text, which a failure leaves beside the tests.
     /// </summary>

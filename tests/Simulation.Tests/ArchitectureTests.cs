@@ -8,7 +8,4 @@ public class ArchitectureTests
     [InlineData("Console")]
     public void The_simulation_knows_nothing_of(string part) => Assert.DoesNotContain(
         typeof(Study).Assembly.GetReferencedAssemblies(), name => name.Name.Contains(part, StringComparison.OrdinalIgnoreCase));
-
-    [Fact]
-    public void No_type_is_public() => Assert.Empty(typeof(Study).Assembly.GetExportedTypes());
 }

@@ -6,7 +6,7 @@ internal sealed record Dimension(Design Design, Factor Factor, Axis? Axis)
     private const int MostRows = 40;
 
     /// <summary>How many points pass between one level of the factor and the next.</summary>
-    public long Stride { get; } = StrideOf(Design, Factor);
+    private long Stride { get; } = StrideOf(Design, Factor);
 
     public string Name => Axis?.Name ?? (Label is null ? string.Join(", ", Factor.Axes.Select(axis => axis.Name)) : "");
 
@@ -17,7 +17,7 @@ internal sealed record Dimension(Design Design, Factor Factor, Axis? Axis)
 
     private Axis? Label => Factor.Axes.FirstOrDefault(axis => axis.Labels is not null);
 
-    public static long StrideOf(Design design, Factor factor) =>
+    private static long StrideOf(Design design, Factor factor) =>
         design.Factors.Reverse().TakeWhile(each => !ReferenceEquals(each, factor)).Aggregate(1L, (count, each) => count * each.Levels);
 
     /// <summary>A short list of points is one dimension. A long one, like a sample, has one for each column.</summary>

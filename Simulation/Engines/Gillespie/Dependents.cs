@@ -3,7 +3,7 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 /// <summary>An event's rate as a coefficient times two registers, which is all that a mass-action rate needs.</summary>
 internal readonly record struct RateFormula(double Coefficient, int A, int B, int Leaf);
 
-/// <summary>What to compute again when one species changes, in order: steps of the tape, rates, then nodes of a <see cref="RateTree"/>.</summary>
+/// <summary>What to compute again when one species changes: steps of the tape, rates, then nodes of a <see cref="RateTree"/>.</summary>
 internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sums)
 {
     /// <summary>A step costs about this much more here than in vector lanes, so a species may touch only that share of the tape.</summary>
@@ -22,12 +22,14 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
         for (var species = 0; species < tape.InputCount; species++)
         {
             var registers = Reached(species, readers);
-            all[species] = From(tape, registers, registers.SelectMany(register => readingRates[register]).Distinct().Select(i => formulas[i]));
+            var events = registers.SelectMany(register => readingRates[register]).Distinct();
+            all[species] = From(tape, registers, events.Select(index => formulas[index]));
             if ((room -= all[species].Steps.Count + all[species].Rates.Length) < 0)
                 return null;
         }
 
-        all[^1] = From(tape, Enumerable.Range(0, readers.Length - 1).Where(register => readers[register].Count + readingRates[register].Count > 0), formulas);
+        var read = Enumerable.Range(0, readers.Length - 1).Where(register => readers[register].Count + readingRates[register].Count > 0);
+        all[^1] = From(tape, read, formulas);
         return all;
     }
 
@@ -35,6 +37,8 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
     private static (RateFormula[] Formulas, List<int>[] Readers, List<int>[] ReadingRates) Index(RateTable rates)
     {
         var (tape, first) = (rates.Tape, rates.Tape.FirstStepRegister);
+
+        // A tree has one more register than the tape, which holds 1.
         var one = first + tape.Steps.Length;
         var (readers, readingRates) = (NewLists(), NewLists());
         var formulas = new RateFormula[rates.Events.Count];

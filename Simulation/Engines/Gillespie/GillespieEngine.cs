@@ -39,7 +39,8 @@ internal sealed class GillespieEngine(VectorWidth width) : Engine
         if (point.Setup.Varies)
             return VaryingRunner.Replay(point, new ThinnedStep(point), replicate, observer);
         var rates = new RateTable(point);
-        return new ScalarGillespie(point, rates, PickerFor(rates), new(point, 1), observer).Run(replicate, replicate + 1, Budget.Unlimited).Failure;
+        var scalar = new ScalarGillespie(point, rates, PickerFor(rates), new(point, 1), observer);
+        return scalar.Run(replicate, replicate + 1, Budget.Unlimited).Failure;
     }
 
     /// <summary>The choice decides how times are rounded, so it looks only at the model and never at the machine.</summary>

@@ -110,7 +110,7 @@ internal sealed class RateTree : EventPicker
         return two[0] + two[1];
     }
 
-    /// <summary>Bounds checks would take a third of the time.</summary>
+    /// <summary>Unchecked: every index comes from the <see cref="Dependents"/> of the same rates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double At(ref double first, int index) => ref Unsafe.Add(ref first, (uint)index);
 }

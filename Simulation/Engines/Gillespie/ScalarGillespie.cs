@@ -64,7 +64,8 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, EventPicker 
     {
         var outputs = rates.Tape.Evaluate(before);
         var bad = 0;
-        while (bad < changes.Length - 1 && !(outputs[RateTable.ProductOutput(bad)] < 0) && double.IsFinite(outputs[RateTable.SumOutput(bad)]))
+        while (bad < changes.Length - 1
+            && !(outputs[RateTable.ProductOutput(bad)] < 0) && double.IsFinite(outputs[RateTable.SumOutput(bad)]))
             bad++;
         return reasons.BadRate(NameOf(bad), rates.Events[bad].Coefficient * outputs[RateTable.ProductOutput(bad)]);
     }

@@ -6,7 +6,7 @@ public sealed class RedisFaultTests() : FaultTests("redis");
 
 public sealed class AzureFaultTests() : FaultTests("azure");
 
-/// <summary>How soon work resumes after each fault is measured by tests/Benchmarks/cluster.</summary>
+/// <summary>How soon work resumes after each fault is measured by tests/Benchmarks/clusters.py.</summary>
 public abstract class FaultTests(string storage)
 {
     private const string Study = """

@@ -22,7 +22,8 @@ public class LargeModelTests
     [Fact]
     public void Packed_changes_are_those_of_the_picked_event()
     {
-        var amounts = Gen.Select(Gen.Int[0, 39], Gen.OneOf(-1L, -1L, 1L, 1L, 2L, -7L, 1L << 30), (slot, count) => new Models.Amount(slot, count));
+        var amounts =
+            Gen.Select(Gen.Int[0, 39], Gen.OneOf(-1L, -1L, 1L, 1L, 2L, -7L, 1L << 30), (slot, count) => new Models.Amount(slot, count));
         foreach (var events in amounts.Array[0, 5].Select(each => each.DistinctBy(one => one.Species).ToArray()).Array[1, 300].Cases(20))
         {
             var graph = new Graph();
@@ -52,9 +53,11 @@ public class LargeModelTests
     public void The_tree_agrees_on_random_models_and_their_failures()
     {
         var side = Gen.OneOf("0", "A", "B", "2 A", "A + B", "3 B");
-        var rate = Gen.Select(Gen.OneOf("{0}", "abs({0})", "abs({0}) * A"), Seeded.Expressions(2, "A", "B", "0.5", "3", "0"), string.Format);
+        var rate =
+            Gen.Select(Gen.OneOf("{0}", "abs({0})", "abs({0}) * A"), Seeded.Expressions(2, "A", "B", "0.5", "3", "0"), string.Format);
         var events = Gen.Select(side, side, rate, (left, right, r) => $"{left} -> {right} @ {r}").Array[1, 4];
-        var points = events.Select(all => Runs.Inline("A: 3, B: 4", string.Join(';', all), "until: 3\nmax_events: 200").Point).Cases(300).ToList();
+        var points = events.Select(all => Runs.Inline("A: 3, B: 4", string.Join(';', all), "until: 3\nmax_events: 200").Point)
+            .Cases(300).ToList();
         Assert.True(points.Count(point => Dependents.Of(new(point)) is not null) > 250);
         Assert.InRange(points.Count(point => SamePath(point, 0).Failed), 30, 250);
     }
@@ -97,7 +100,9 @@ public class LargeModelTests
         (Failure Failure, List<(double Time, string What)> Steps) Path(Engine engine)
         {
             List<(double, string)> steps = [];
-            return (engine.Replay(point, replicate, (time, name, state) => steps.Add((time, $"{name} {string.Join(' ', state.ToArray())}"))), steps);
+            var failure = engine.Replay(
+                point, replicate, (time, name, state) => steps.Add((time, $"{name} {string.Join(' ', state.ToArray())}")));
+            return (failure, steps);
         }
     }
 }
