@@ -17,6 +17,9 @@ internal sealed partial class SiloNode(
 
     private static readonly TimeSpan Drain = TimeSpan.FromSeconds(18), Pause = TimeSpan.FromSeconds(2);
 
+    /// <summary>Orleans tries for minutes to record its leaving in a storage that is down, whatever time it is given.</summary>
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(23);
+
     private readonly ILogger logger = monitor.GetRequiredService<ILoggerFactory>().CreateLogger(Instruments.Name);
     private volatile bool isReady;
 
@@ -29,7 +32,16 @@ internal sealed partial class SiloNode(
         await using (monitor)
         {
             node = new(cluster, wishes, httpPort, threads, monitor.Services, adjust);
-            await node.Live(patience, stop);
+            using var overdue = new CancellationTokenSource();
+            using var countdown = stop.Register(() => overdue.CancelAfter(LongestStop));
+            try
+            {
+                await node.Live(patience, stop).WaitAsync(overdue.Token);
+            }
+            catch (OperationCanceledException) when (overdue.IsCancellationRequested)
+            {
+                node.LogWarning("Stopped before the drain was over, as when the storage is down. Work goes on from the last checkpoint");
+            }
         }
     }
 

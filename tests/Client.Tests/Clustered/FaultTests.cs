@@ -2,7 +2,19 @@ using Orleans.Sim.Tests;
 
 namespace Orleans.Sim.Client.Tests.Clustered;
 
-public sealed class RedisFaultTests() : FaultTests("redis");
+public sealed class RedisFaultTests() : FaultTests("redis")
+{
+    [Fact]
+    public async Task A_silo_told_to_stop_does_not_wait_for_a_storage_that_has_gone()
+    {
+        using var cluster = await LiveCluster.Create("redis");
+        var silo = await cluster.StartSilo();
+        await cluster.Storage.GoDown();
+
+        await silo.Process.Signal("TERM");
+        Assert.Contains("Stopped before the drain was over", (await cluster.Ended(silo.Process, 0)).Errors);
+    }
+}
 
 public sealed class AzureFaultTests() : FaultTests("azure");
 
