@@ -48,8 +48,8 @@ internal static class SubmitCommands
             if (status.State == StudyState.Deleting)
                 throw new InputException($"Study {status.Id} is being deleted. Submit it again once it is gone.");
 
-            var writer = new ResultsWriter(
-                await service.Fetch(status.Id), output.Read(parsed), parsed.GetValue(quiet) || parsed.GetValue(json));
+            var isQuiet = parsed.GetValue(quiet) || parsed.GetValue(json);
+            var writer = new ResultsWriter(await service.Fetch(status.Id), output.Read(parsed), isQuiet) { OnlyFetches = true };
             var code = await writer.Write(service, status.Computed, isPartial: status.State != StudyState.Done);
             if (status.State != StudyState.Done)
             {

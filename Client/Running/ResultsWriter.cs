@@ -14,6 +14,9 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
 
     public string Location { get; } = output.Folder ?? Path.Combine("results", AsFolderName(study.Name));
 
+    /// <summary>Whether the simulation was an earlier command's, so that this one's time says nothing of it.</summary>
+    public bool OnlyFetches { get; init; }
+
     private string PointsFile => ResultsFolder.FileOf("points", output.Format);
 
     public ResultsFolder Open() => new(Location, output.Format);
@@ -74,7 +77,7 @@ internal sealed class ResultsWriter(Study study, Output output, bool isQuiet)
             StudyJson.Write(results.Create("study.json"), study, facts);
             results.Commit();
             if (!isQuiet && overview.Failed.Count < overview.Points)
-                new ResultsView(study, Location, output.Format).Show(overview, survey, influences, facts);
+                new ResultsView(study, Location, output.Format, OnlyFetches).Show(overview, survey, influences, facts);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

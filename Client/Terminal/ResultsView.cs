@@ -6,7 +6,7 @@ using Orleans.Sim.Simulation.Thresholds;
 namespace Orleans.Sim.Client.Terminal;
 
 /// <summary>Prints what a run found, and where the rest of it is.</summary>
-internal sealed class ResultsView(Study study, string location, TableFormat format)
+internal sealed class ResultsView(Study study, string location, TableFormat format, bool onlyFetched)
 {
     public void Show(Overview overview, ThresholdSurvey? survey, InfluenceSurvey? influences, RunFacts facts)
     {
@@ -36,7 +36,8 @@ internal sealed class ResultsView(Study study, string location, TableFormat form
             TextTable.Print(titles, strongest);
         }
 
-        var work = facts.ReplicatesComputed == 0 ? "Nothing new to simulate; done"
+        var work = onlyFetched ? "Fetched"
+            : facts.ReplicatesComputed == 0 ? "Nothing new to simulate; done"
             : study.Setup.Engine.IsDeterministic ? $"Solved {Prose.Count(facts.ReplicatesComputed, "point")}"
             : $"Simulated {Prose.Count(facts.ReplicatesComputed, "replicate")} ({Messages.Amount(facts.EventsComputed)} events)";
         Messages.Say($"{work} in {Messages.Duration(facts.Elapsed.TotalSeconds)}. The results are in {location}");

@@ -4,9 +4,9 @@ namespace Orleans.Sim.Client.Tests;
 
 public sealed class PublicSurfaceTests
 {
-    /// <summary>The recorded surface is empty. Whatever is made public must be listed here, and can never be taken back.</summary>
+    /// <summary>Whatever is made public must be listed here, and can never be taken back. ASP.NET Core makes Program so.</summary>
     [Fact]
-    public void No_assembly_of_the_tool_has_a_public_type_of_ours()
+    public void The_only_public_types_are_generated()
     {
         var assemblies = Directory.GetFiles(AppContext.BaseDirectory, "Orleans.Sim.*.dll")
             .Select(Path.GetFileNameWithoutExtension)
@@ -15,8 +15,7 @@ public sealed class PublicSurfaceTests
             .ToList();
 
         Assert.Equal(6, assemblies.Count);
-        Assert.DoesNotContain(
-            assemblies.SelectMany(assembly => assembly.GetExportedTypes()),
-            type => !type.FullName.StartsWith("OrleansCodeGen", StringComparison.Ordinal));
+        var names = assemblies.SelectMany(assembly => assembly.GetExportedTypes()).Select(type => type.FullName);
+        Assert.Equal(["Program"], names.Where(name => !name.StartsWith("OrleansCodeGen", StringComparison.Ordinal)));
     }
 }
