@@ -96,7 +96,8 @@ internal sealed class LaneRunner(Point point, LaneBlock block, Referee referee, 
         state[timeSlot] = 0;
         key.For(nextReplicate).Store(state, timeSlot + 1);
         begunAt[lane] = steps;
-        referee.Begin(lane, nextReplicate++);    }
+        referee.Begin(lane, nextReplicate++);
+    }
 
     /// <summary>A second fall to zero changes nothing, so it needs no attention. One to a higher threshold still does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
