@@ -14,12 +14,12 @@ WIDE = "avx512f" in Path("/proc/cpuinfo").read_text()
 WIDTHS = {"AVX-512": {}, "AVX2": {"DOTNET_EnableAVX512": "0"}} if WIDE else {"this machine's vectors": {}}
 
 
-def engine(study, settings=None, seconds=0.25):
-    """Nanoseconds an event, for the engine alone."""
+def engine(study, settings=None):
+    """Nanoseconds an event, for the engine alone, in rounds as long as a range."""
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
         file.write(study)
         file.flush()
-        return float(subprocess.check_output([PROBE, "engine", file.name, str(seconds)], env={**os.environ, **(settings or {})}))
+        return float(subprocess.check_output([PROBE, "engine", file.name, "0.25"], env={**os.environ, **(settings or {})}))
 
 
 def race():
@@ -58,6 +58,6 @@ def webs():
     for kind, make in kinds.items():
         for species in 10, 30, 50, 100:
             study = make(species)
-            lanes, tree = (engine(study, {"FEWEST_EVENTS_IN_TREE": fewest}, 0.1) for fewest in ("1000000", "0"))
+            lanes, tree = (engine(study, {"FEWEST_EVENTS_IN_TREE": fewest}) for fewest in ("1000000", "0"))
             what = f"{kind} of {species} species and {study.count('@'):,} events (ns an event; in lanes {lanes:.3g}, by tree {tree:.3g})"
-            yield what, engine(study, seconds=0.1), 0, 1.5 * min(lanes, tree)
+            yield what, engine(study), 0, 1.5 * min(lanes, tree)

@@ -12,8 +12,25 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
     /// <summary>A species that touches this few is cheap whatever the tape.</summary>
     private const int FewTouched = 32;
 
+    /// <summary>Finding them can take a third of a range's time, and all points of a sweep share them but for the coefficients.</summary>
+    private static Found? latest;
+
     /// <summary>One for each species and then one for everything; or null if the model is too tightly coupled to gain by them.</summary>
     public static Dependents[]? Of(RateTable rates)
+    {
+        List<int> shape = [];
+        rates.Tape.DescribeShape(shape);
+        var found = Volatile.Read(ref latest);
+        if (found is null || !found.Shape.SequenceEqual(shape))
+            Volatile.Write(ref latest, found = new(shape, Find(rates)));
+
+        var firstLeaf = RateTree.FirstLeaf(rates.Events.Count);
+        return found.All?.Select(each => each with { Rates = Array.ConvertAll(each.Rates, WithCoefficient) }).ToArray();
+
+        RateFormula WithCoefficient(RateFormula rate) => rate with { Coefficient = rates.Events[rate.Leaf - firstLeaf].Coefficient };
+    }
+
+    private static Dependents[]? Find(RateTable rates)
     {
         var tape = rates.Tape;
         var (formulas, readers, readingRates) = Index(rates);
@@ -80,9 +97,8 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
     private static Dependents From(Tape tape, IEnumerable<int> registers, IEnumerable<RateFormula> formulas)
     {
         RateFormula[] rates = [.. formulas.OrderBy(rate => rate.Leaf)];
-        return new(
-            new(tape, registers),
-            rates,
-            RateTree.Above([.. rates.Select(rate => rate.Leaf)]));
+        return new(new(tape, registers), rates, RateTree.Above([.. rates.Select(rate => rate.Leaf)]));
     }
+
+    private sealed record Found(List<int> Shape, Dependents[]? All);
 }

@@ -63,6 +63,11 @@ public class LargeModelTests
     }
 
     [Fact]
+    public void Points_of_one_shape_keep_their_own_coefficients() => Assert.All(
+        ["2", "3", "0.5"],
+        rate => Assert.False(SamePath(Runs.Inline("A: 9, B: 9", $"A -> B @ {rate} * A; B -> A @ 7 * B", "until: 1").Point, 0).Failed));
+
+    [Fact]
     public void A_model_in_which_every_rate_reads_every_species_keeps_its_lanes()
     {
         var all = string.Join(" + ", Enumerable.Range(0, 40).Select(i => $"S{i}"));
