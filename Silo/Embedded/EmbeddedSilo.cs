@@ -11,13 +11,13 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
     private static readonly TimeSpan ResponseTimeout = TimeSpan.FromDays(1);
 
     private readonly Task<IHost> starting;
-    private SqliteGrainStorage? storage;
+    private readonly SqliteGrainStorage storage = new();
 
     /// <summary>Starts in the background, which takes most of a small study's time. It touches no file until <see cref="Open"/>.</summary>
     public EmbeddedSilo(int threads) => starting = Task.Run(() => Start(threads));
 
-    /// <summary>Comes before the first call.</summary>
-    public void Open(string storeFolder) => storage = new(SqliteStore.Open(storeFolder));
+    /// <summary>Reads and writes wait for this.</summary>
+    public void Open(string storeFolder) => storage.Serve(SqliteStore.Open(storeFolder));
 
     public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
         await call((await starting).Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
@@ -25,8 +25,7 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
     /// <summary>The caller has seen its study end, so all is stored. Nothing needs draining, so it does not wait for the host.</summary>
     public async ValueTask DisposeAsync()
     {
-        if (storage is not null)
-            await storage.DisposeAsync();
+        await storage.DisposeAsync();
         Task.Run(async () => await (await starting).Close(TimeSpan.Zero)).Ignore();
     }
 
@@ -37,7 +36,7 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
             .UseLocalhostClustering(gatewayPort: 0)
             .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
             .AddSimulationGrains(threads));
-        builder.Services.AddSingleton<IGrainStorage>(_ => storage ?? throw new InvalidOperationException("No store is open."));
+        builder.Services.AddSingleton<IGrainStorage>(storage);
         foreach (var listener in builder.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
             builder.Services.AddKeyedSingleton<IConnectionListenerFactory, DeafListener>(listener.ServiceKey);
 

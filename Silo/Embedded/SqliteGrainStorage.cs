@@ -13,18 +13,15 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
 {
     private const int LargestBatch = 1024;
 
-    private readonly SqliteStore store;
-    private readonly BlockingCollection<(Func<bool> Apply, TaskCompletionSource Done)> waiting = [];
-    private readonly Task worker;
+    private readonly BlockingCollection<(Func<SqliteStore, bool> Apply, TaskCompletionSource Done)> waiting = [];
+    private Task worker = Task.CompletedTask;
     private FatalException? fault;
 
-    public SqliteGrainStorage(SqliteStore store)
-    {
-        this.store = store;
-        worker = Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-    }
+    /// <summary>Takes the store over, and closes it at the end. A silo needs its storage sooner than a store may be opened.</summary>
+    public void Serve(SqliteStore store) =>
+        worker = Task.Factory.StartNew(() => Work(store), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(store =>
     {
         var row = store.Read(grainId.ToString());
         grainState.State = (T)(object)new StateBytes { Value = row?.Value ?? [] };
@@ -32,7 +29,7 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         return true;
     });
 
-    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(store =>
     {
         var version = long.Parse(grainState.ETag ?? "0");
         if (!store.TryWrite(grainId.ToString(), ((StateBytes)(object)grainState.State!).Value, version))
@@ -41,7 +38,7 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         return true;
     });
 
-    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(() =>
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Enqueue(store =>
     {
         store.Delete(grainId.ToString());
         (grainState.ETag, grainState.RecordExists) = (null, false);
@@ -52,26 +49,26 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
     {
         waiting.CompleteAdding();
         await worker;
-        store.Dispose();
     }
 
-    private Task Enqueue(Func<bool> apply)
+    private Task Enqueue(Func<SqliteStore, bool> apply)
     {
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         waiting.Add((apply, done));
         return done.Task;
     }
 
-    private void Work()
+    private void Work(SqliteStore opened)
     {
-        List<(Func<bool> Apply, TaskCompletionSource Done)> batch = [];
+        using var store = opened;
+        List<(Func<SqliteStore, bool> Apply, TaskCompletionSource Done)> batch = [];
         foreach (var first in waiting.GetConsumingEnumerable())
         {
             batch.Add(first);
             while (batch.Count < LargestBatch && waiting.TryTake(out var next))
                 batch.Add(next);
 
-            var applied = fault is null ? Transact(batch.Select(each => each.Apply)) : [];
+            var applied = fault is null ? Transact(store, batch.Select(each => each.Apply)) : [];
             foreach (var (i, (_, done)) in batch.Index())
             {
                 if (fault is null && applied[i])
@@ -84,12 +81,12 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         }
     }
 
-    private bool[] Transact(IEnumerable<Func<bool>> operations)
+    private bool[] Transact(SqliteStore store, IEnumerable<Func<SqliteStore, bool>> operations)
     {
         try
         {
             store.Begin();
-            bool[] applied = [.. operations.Select(apply => apply())];
+            bool[] applied = [.. operations.Select(apply => apply(store))];
             store.Commit();
             return applied;
         }

@@ -24,4 +24,19 @@ public sealed class EmbeddedSiloTests
 
         Task<StudyStatus> Watch(IGrainFactory grains) => grains.GetGrain<IStudyGrain>(study.Id).Watch(TimeSpan.FromSeconds(3));
     }
+
+    /// <summary>A large study takes longer to read than a silo does to start.</summary>
+    [Fact]
+    public async Task The_store_may_be_opened_after_the_silo_has_started()
+    {
+        using var scratch = new Scratch();
+        await using var silo = new EmbeddedSilo(1);
+        var study = TestStudies.Read("{model: two-predators, until: 1, replicates: 1}");
+        var grain = await silo.Call(grains => Task.FromResult(grains.GetGrain<IStudyGrain>(study.Id)), default);
+
+        silo.Open(scratch["store"]);
+        await grain.Submit(study.Source.ToBytes());
+
+        Assert.NotNull(await grain.Watch(TimeSpan.FromSeconds(3)));
+    }
 }
