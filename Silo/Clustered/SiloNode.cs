@@ -85,14 +85,16 @@ internal sealed partial class SiloNode(
         var endpoints = SiloEndpoints.Choose(wishes with { HttpPort = 0 }) with { HttpPort = httpPort };
         var eviction = new Eviction();
         var host = Build(endpoints, eviction);
+        using var serving = CancellationTokenSource.CreateLinkedTokenSource(stop);
         try
         {
             await host.StartAsync(stop).WaitAsync(stop);
 
             // Of two unlike silos that joined at once, the later one leaves.
             var own = host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
-            var table = await host.Services.GetRequiredService<IMembershipTable>().ReadAllAsync(stop);
-            Roster.RefuseConflicts(cluster, Roster.Live(table).Where(silo => silo.SiloAddress.CompareTo(own) < 0));
+            var table = host.Services.GetRequiredService<IMembershipTable>();
+            Roster.RefuseConflicts(cluster, Roster.Live(await table.ReadAllAsync(stop)).Where(silo => silo.SiloAddress.CompareTo(own) < 0));
+            LateHeartbeat.Cover(table, own, serving.Token).Ignore();
 
             host.Services.GetRequiredService<Instruments>().Announce();
             isReady = true;
@@ -103,6 +105,7 @@ internal sealed partial class SiloNode(
         finally
         {
             isReady = false;
+            await serving.CancelAsync();
 
             // The silo's instruments end with it, before the next export would be due.
             monitor.GetRequiredService<MeterProvider>().ForceFlush(FlushMilliseconds);
