@@ -14,9 +14,7 @@ internal sealed class FailedPoints(Study study)
     /// <summary>A point with no reason has not failed.</summary>
     public void Note(long index, double[] coordinates, string? reason)
     {
-        if (reason is null || Count++ >= MostKept)
-            return;
-        var place = coordinates is [] ? "" : $" ({Axis.Describe(study.Design.Axes, coordinates)})";
-        reasons.Add($"Point {index}{place} failed. {reason}");
+        if (reason is not null && Count++ < MostKept)
+            reasons.Add($"Point {index}{Axis.Aside(study.Design.Axes, coordinates)} failed. {reason}");
     }
 }

@@ -34,7 +34,7 @@ internal static class ClusterCommands
                 parsed.GetValue(renew),
                 parsed.GetValue(noCheck)));
             foreach (var warning in outcome.Warnings)
-                Messages.Say($"warning: {warning}");
+                Messages.Warn(warning);
             Messages.Print($"Cluster {outcome.Name} stores to {outcome.Storage}. "
                 + $"{(outcome.IssuedCertificate ? "Issued a certificate." : "The certificates are unchanged.")}");
             Messages.Print($"Start a node with: orleans-sim silo --cluster {outcome.Path}");

@@ -16,7 +16,7 @@ internal static class RunCommand
             await using var silo = cluster.IsGiven(parsed) ? null : new EmbeddedSilo(Options.ThreadsOr(parsed.GetValue(threads)));
             var (study, isQuiet) = (arguments.Read(parsed), parsed.GetValue(quiet));
             if (silo is null && (parsed.GetValue(store) is not null || parsed.GetValue(threads) is not null))
-                Messages.Say("warning: --store and --threads do nothing with --cluster, whose silos have their own.");
+                Messages.Warn("--store and --threads do nothing with --cluster, whose silos have their own.");
             var results = new ResultsWriter(study, output.Read(parsed), isQuiet);
             results.CheckWritable();
             if (silo is null)

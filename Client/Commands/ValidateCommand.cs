@@ -39,6 +39,6 @@ internal static class ValidateCommand
             + $"{Messages.Size(stored * study.Design.Count)} in the store. From a pilot of "
             + $"{Prose.Count(forecast.Samples.Count, "point")}.");
         if (forecast.Samples.FirstOrDefault(answer => answer.Failure is not null) is { } failed)
-            Messages.Say($"warning: a point of the pilot failed. {Prose.Printable(failed.Failure!.Reason)}");
+            Messages.Warn($"a point of the pilot failed. {Prose.Printable(failed.Failure!.Reason)}");
     }
 }

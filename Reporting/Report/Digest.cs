@@ -17,8 +17,6 @@ internal sealed class Digest(bool isAnalysis)
 {
     private const int MostRows = 2000, MostFailures = 100, MostVerdicts = 1000;
 
-    public bool IsAnalysis => isAnalysis;
-
     public long Done { get; private set; }
 
     public long Failed { get; private set; }
@@ -47,7 +45,7 @@ internal sealed class Digest(bool isAnalysis)
 
     public static Digest Of(SavedResults results)
     {
-        var digest = new Digest(results.Has("equilibria"));
+        var digest = new Digest(results.IsAnalysis);
         var verdict = AnalysisTables.VerdictColumn(results.Study);
         using var outcomes = results.Rows("outcomes").GetEnumerator();
         var hasOutcome = outcomes.MoveNext();
@@ -62,7 +60,7 @@ internal sealed class Digest(bool isAnalysis)
 
             if (status is not ("done" or "failed"))
                 throw results.DamagedTable("points");
-            var remark = row.Text(digest.IsAnalysis && status == "done" ? verdict : "reason");
+            var remark = row.Text(results.IsAnalysis && status == "done" ? verdict : "reason");
             var point = new PointRow(row.Point, row.Coordinates(), row.Number("until"), remark, status == "failed", []);
             for (; hasOutcome && outcomes.Current.Point is var at && at <= point.Point; hasOutcome = outcomes.MoveNext())
             {
@@ -70,7 +68,7 @@ internal sealed class Digest(bool isAnalysis)
                     point.Estimates.Add(estimate);
             }
 
-            if (!digest.IsAnalysis && !point.HasFailed && point.Find("any") is null)
+            if (!results.IsAnalysis && !point.HasFailed && point.Find("any") is null)
                 throw results.DamagedTable("outcomes");
             digest.Add(point);
         }

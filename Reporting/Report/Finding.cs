@@ -19,7 +19,7 @@ internal sealed class Finding(SavedResults results, Digest digest)
 
     public override string ToString() =>
         digest.Done == 0 ? digest.Pending > 0 ? "No point has a result yet." : "Every point failed, so there are no estimates."
-        : digest.IsAnalysis ? OfAnalysis()
+        : results.IsAnalysis ? OfAnalysis()
         : study.Design.Count == 1 && digest.Done == 1 ? OfPoint(digest.Rows.First(row => !row.HasFailed))
         : OfSweep();
 

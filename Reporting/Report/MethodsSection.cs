@@ -7,11 +7,11 @@ namespace Orleans.Sim.Reporting.Report;
 /// <summary>How the results were got, in words that a paper can take, and how to get them again.</summary>
 internal static class MethodsSection
 {
-    public static void Write(SavedResults results, bool isAnalysis, Html html)
+    public static void Write(SavedResults results, Html html)
     {
         var study = results.Study;
         var product = $"Orleans.Sim {results.Facts["versions"]?["orleans-sim"]}";
-        html.Add("h2", "Methods").Add("p", isAnalysis
+        html.Add("h2", "Methods").Add("p", results.IsAnalysis
             ? $"The equilibria of the model without noise were found numerically at {Prose.Count(study.Design.Count, "point")} with "
                 + $"{product}. "
                 + "Stability is from the eigenvalues of the Jacobian, and an invasion rate is a species' growth per head when rare. "
@@ -21,13 +21,13 @@ internal static class MethodsSection
             ? "To repeat it:"
             : $"To repeat it, with the files that the study names "
                 + $"({Prose.List(study.Source.Attachments.Keys.Order(StringComparer.Ordinal))}):");
-        html.Add("pre", Command(results, isAnalysis), "command", longest: 20_000);
+        html.Add("pre", Command(results), "command", longest: 20_000);
         using var source = new StreamReader(new MemoryStream(study.Source.Content), Encoding.UTF8);
         html.Raw("<details>").Add("summary", Path.GetFileName(study.Source.Path)).Add("pre", source.ReadToEnd(), longest: 20_000)
             .Raw("</details>");
     }
 
-    public static string Command(SavedResults results, bool isAnalysis)
+    public static string Command(SavedResults results)
     {
         var (source, flags) = (results.Study.Source, results.Study.Source.Overrides);
         var (file, name) = (Path.GetFileName(source.Path), Path.GetFileNameWithoutExtension(source.Path));
@@ -38,7 +38,8 @@ internal static class MethodsSection
             ("--seed", flags.Seed), ("--replicates", flags.Replicates), ("--engine", flags.Engine),
             ("--format", results.Format == TableFormat.Parquet ? "parquet" : null),
         ];
-        return $"orleans-sim {(isAnalysis ? "analyze" : "run")} {Quote(isBundled ? name : file.StartsWith('-') ? $"./{file}" : file)}"
+        var verb = results.IsAnalysis ? "analyze" : "run";
+        return $"orleans-sim {verb} {Quote(isBundled ? name : file.StartsWith('-') ? $"./{file}" : file)}"
             + string.Concat(options.Where(option => option.Value is not null).Select(option => $" {option.Name} {Quote(option.Value!)}"));
     }
 

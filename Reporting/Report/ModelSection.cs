@@ -8,7 +8,7 @@ namespace Orleans.Sim.Reporting.Report;
 /// <summary>The model as it was run: its events, equations, interventions and values.</summary>
 internal static class ModelSection
 {
-    public static void Write(SavedResults results, bool isAnalysis, Html html)
+    public static void Write(SavedResults results, Html html)
     {
         var (study, model) = (results.Study, results.Study.Setup.Model);
         html.Add("h2", study.ModelName is null ? "Model" : $"Model: {study.ModelName}");
@@ -20,7 +20,7 @@ internal static class ModelSection
             : ($"{species.Name}(t + 1)", $"{species.Name} * {Factor(model.Generations[i].Growth)}")));
         html.Formulas("Birth rates", model.Species.Zip(model.Generations, (species, each) => (species.Name, $"{each.Birth}")));
         html.Formulas("Definitions", model.Definitions.Select(each => (each.Name, $"{each.Value}")));
-        html.Formulas($"Interventions{(isAnalysis ? ", which the analysis leaves out" : "")}",
+        html.Formulas($"Interventions{(results.IsAnalysis ? ", which the analysis leaves out" : "")}",
             model.Interventions.Select(each => (each.Name, $"{each}")));
         html.Formulas(
             "Varied", study.Design.Factors.SelectMany(factor => factor.Axes.Select(axis => (axis.Name, Levels(axis, factor.Levels)))));

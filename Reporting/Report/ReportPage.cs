@@ -29,8 +29,8 @@ internal static class ReportPage
         tables.Points();
         tables.Others();
         tables.Failures();
-        ModelSection.Write(results, digest.IsAnalysis, html);
-        MethodsSection.Write(results, digest.IsAnalysis, html);
+        ModelSection.Write(results, html);
+        MethodsSection.Write(results, html);
         return html.Raw($"</main><script>{Resource("report.js")}</script></body></html>").ToString();
     }
 
@@ -38,7 +38,7 @@ internal static class ReportPage
     {
         if (results.IsPartial)
             yield return PartialResults.Notice(results.Study, digest.Pending);
-        if (!digest.IsAnalysis && Overview.Caveat(results.Study) is { } caveat)
+        if (!results.IsAnalysis && Overview.Caveat(results.Study) is { } caveat)
             yield return caveat;
         if (digest.Failed > 0)
             yield return $"{Prose.Count(digest.Failed, "point")} failed, with no estimates. The reasons are under “Failed points”.";

@@ -13,7 +13,7 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
     {
         if (digest.Done == 0)
             return;
-        var columns = digest.IsAnalysis ? [("verdict", row => row.HasFailed ? "failed" : row.Remark)] : Estimates();
+        var columns = results.IsAnalysis ? [("verdict", row => row.HasFailed ? "failed" : row.Remark)] : Estimates();
         html.Add("h2", "Results");
         var shown = html.Table(
             "points",
@@ -23,8 +23,8 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
             RoomForPoints);
         var all = digest.Done + digest.Failed;
         var margin = study.Setup.Engine.IsDeterministic ? "" : ", ± the reach of their 95% intervals";
-        html.Add("p", (digest.IsAnalysis ? "" : $"Chances{margin}; the mean time is to the first extinction. ")
-            + (digest.IsAnalysis || study.Setup.Watch.Length <= MostSpecies ? "" : $"Shown: the {MostSpecies} species most at risk. ")
+        html.Add("p", (results.IsAnalysis ? "" : $"Chances{margin}; the mean time is to the first extinction. ")
+            + (results.IsAnalysis || study.Setup.Watch.Length <= MostSpecies ? "" : $"Shown: the {MostSpecies} species most at risk. ")
             + (shown < all ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; the tables in this folder have them all." : ""),
             "note");
     }
@@ -49,10 +49,7 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
             return;
         html.Raw("<h2 id=\"failed\">Failed points</h2><ul>");
         foreach (var row in digest.Failures)
-        {
-            var place = row.Coordinates is [] ? "" : $" ({Axis.Describe(study.Design.Axes, row.Coordinates)})";
-            html.Add("li", $"Point {row.Point}{place}: {row.Remark}");
-        }
+            html.Add("li", $"Point {row.Point}{Axis.Aside(study.Design.Axes, row.Coordinates)}: {row.Remark}");
 
         html.Raw("</ul>");
         if (digest.Failed > digest.Failures.Count)

@@ -13,6 +13,7 @@ internal sealed class SavedResults
     {
         (Folder, Facts, Study, Cancellation) = (folder, facts, study, cancellation);
         Format = File.Exists(Path.Combine(folder, "points.parquet")) ? TableFormat.Parquet : TableFormat.Csv;
+        IsAnalysis = Has("equilibria");
     }
 
     public string Folder { get; }
@@ -27,6 +28,9 @@ internal sealed class SavedResults
 
     public TableFormat Format { get; }
 
+    /// <summary>Whether 'analyze' wrote it.</summary>
+    public bool IsAnalysis { get; }
+
     /// <summary>Whether the study was unfinished. Its points with the status <c>pending</c> have no rows in other tables.</summary>
     public bool IsPartial => Facts["partial"]?.GetValueKind() == JsonValueKind.True;
 
@@ -40,7 +44,7 @@ internal sealed class SavedResults
             var study = known ?? StudyReader.Read(StudySource.FromBytes(Convert.FromBase64String((string?)facts["source"] ?? "")));
             var results = new SavedResults(folder, facts, study, cancellation);
             return Array.Find(
-                ["points", results.Has("equilibria") ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
+                ["points", results.IsAnalysis ? "equilibria" : "outcomes"], table => !results.Has(table)) is { } missing
                 ? throw Damaged(results.PathOf(missing))
                 : results;
         }

@@ -39,8 +39,7 @@ internal static class ThresholdTables
                 row.Crossing.Note ?? "",
             ])],
             [.. survey.Lines().Take(mostRows).Select(line =>
-                $"Fitted line{(line.Others.Length == 0 ? "" : $" ({Axis.Describe(survey.OtherAxes, line.Others)})")}: {along} = "
-                    + $"{Short(line.Slope)} × "
+                $"Fitted line{Axis.Aside(survey.OtherAxes, line.Others)}: {along} = {Short(line.Slope)} × "
                 + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} {Short(Math.Abs(line.Intercept))}, R² = "
                 + $"{Short(line.RSquared)}")]);
     }

@@ -14,6 +14,9 @@ internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt
     public static string Describe(IEnumerable<Axis> axes, double[] values) =>
         Prose.List(axes.Zip(values, (axis, value) => $"{axis.Name} = {axis.Show(value)}"));
 
+    /// <summary>To follow a name, in brackets. Empty if there are no axes.</summary>
+    public static string Aside(IEnumerable<Axis> axes, double[] values) => values is [] ? "" : $" ({Describe(axes, values)})";
+
     public string Show(double value) => Labels?[(int)value] ?? Numbers.Rounded(value, 8);
 }
 

@@ -72,7 +72,7 @@ internal sealed class PhaseFigure
     private string Dynamics(Point point) => string.Join(' ', point.Parameters.Take(Setup.DynamicParameterCount));
 
     private Point Resolve(double[] coordinates) =>
-        results.Has("equilibria") ? results.Study.Resolver.ResolveUnrounded(coordinates).Point
+        results.IsAnalysis ? results.Study.Resolver.ResolveUnrounded(coordinates).Point
         : results.Study.Resolver.Resolve(coordinates).Point;
 
     private Panel Plane(PointGroup group)
@@ -145,7 +145,7 @@ internal sealed class PhaseFigure
 
     private List<(double X, double Y, Stability Stability)> Equilibria(ShownPoint shown, Point point)
     {
-        if (results.Has("equilibria"))
+        if (results.IsAnalysis)
             return [.. equilibria[(shown.Index, across)].Zip(equilibria[(shown.Index, up)], (x, y) => (x[0], y[0], (Stability)x[1]))];
         using var patience = new CancellationTokenSource(DeterministicPath.Patience);
         try

@@ -8,10 +8,8 @@ internal static class RhythmFigures
     public static Figure Correlogram(SavedResults results, FigureRequest request)
     {
         var showing = new Showing(results, request);
-        var rows = showing.Read("correlogram", ["lag", "correlation"]);
         var (x, y) = (new Scale("Lag"), new Scale("Autocorrelation", Min: -1, Max: 1));
-        var panels = showing.Panels(x, y, showing.Species, (point, species, ink, legend) =>
-            [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
+        var panels = Curves(showing, "correlogram", ["lag", "correlation"], x, y);
         var caption = results.Has("correlogram")
             ? "The correlation of a size with itself a lag later, averaged over replicates with no extinction. Waves mean cycles."
             : "There is nothing to draw: add 'correlogram' under 'record' in the study.";
@@ -21,13 +19,18 @@ internal static class RhythmFigures
     public static Figure Spectrum(SavedResults results, FigureRequest request)
     {
         var showing = new Showing(results, request);
-        var rows = showing.Read("spectrum", ["frequency", "power"]);
         var (x, y) = (new Scale("Frequency (cycles per unit time)", IsLog: true), new Scale("Spectral density", IsLog: true));
-        var panels = showing.Panels(x, y, showing.Species, (point, species, ink, legend) =>
-            [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
+        var panels = Curves(showing, "spectrum", ["frequency", "power"], x, y);
         var caption = results.Has("spectrum")
             ? "Variance by frequency, averaged over replicates with no extinction. A peak is a cycle of period 1 / frequency."
             : "There is nothing to draw: add 'spectrum' under 'record' in the study.";
         return showing.Finish("spectrum", "Power spectra", caption, panels);
+    }
+
+    private static List<Panel> Curves(Showing showing, string table, string[] columns, Scale x, Scale y)
+    {
+        var rows = showing.Read(table, columns);
+        return showing.Panels(x, y, showing.Species, (point, species, ink, legend) =>
+            [Thinning.Line(rows[(point.Index, species)], 1, ink, legend)]);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class Sweep(SavedResults results)
 
     public Scan Scan { get; } = new(results);
 
-    public bool IsAnalysis { get; } = results.Has("equilibria");
+    public bool IsAnalysis => results.IsAnalysis;
 
     /// <summary>The axis along which thresholds were sought, if this folder has any.</summary>
     public Dimension? Along => Study.Threshold is { } threshold && results.Has("thresholds")

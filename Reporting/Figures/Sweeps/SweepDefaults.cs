@@ -10,7 +10,7 @@ internal static class SweepDefaults
     public static IEnumerable<FigureRequest> For(SavedResults results)
     {
         var dimensions = Dimension.All(results.Study.Design);
-        var curves = new FigureRequest(FigureKind.Curves) { Show = results.Has("equilibria") ? [Quantity.Final] : null };
+        var curves = new FigureRequest(FigureKind.Curves) { Show = results.IsAnalysis ? [Quantity.Final] : null };
 
         // The longest dimension runs across, and the others would each need panels.
         var panels =
