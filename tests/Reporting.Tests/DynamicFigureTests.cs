@@ -1,5 +1,6 @@
 using Orleans.Sim.Reporting.Figures;
 using Orleans.Sim.Reporting.Figures.Dynamics;
+using Orleans.Sim.Reporting.Figures.Sweeps;
 using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Reporting.Tables;
 using Orleans.Sim.Simulation.Studies;
@@ -48,6 +49,30 @@ public sealed class DynamicFigureTests : IDisposable
         var calm = panel.Marks.OfType<Line>().First(line => line.Stroke == Stroke.Dashed);
         Assert.All(calm.X.Zip(calm.Y), each => Assert.Equal(Math.Exp(-2 * each.First), each.Second, 1e-6));
         Assert.Equal(3, calm.X[^1], 0.01);
+    }
+
+    [Theory]
+    [InlineData("points: [{label: dry, d: 1}, {label: wet, d: 2}, {label: dry, d: 3}]", "label: dry", 0, 2)]
+    [InlineData("sweep: {d: [1, 2, 3.14159265358979]}", "d: [1, 3.1415927]", 0, 2)]
+    [InlineData("sweep: {d: [1, 2, 3.14159265358979]}", "d: [2, 3.1415925]", 1, 2)]
+    [InlineData("sweep: {d: [1, 2, 3.14159265358979]}", "d: [1, 2, 3.1416]", 0, 1)]
+    public void Only_keeps_the_same_points_in_every_kind_of_figure(string design, string only, long first, long second)
+    {
+        var results = Run($"{{{Death}, {design}, replicates: 10, figures: [{{kind: paths, only: {{{only}}}}}]}}");
+        var request = results.Study.Figures.Single();
+
+        Assert.Equal([first, second], new Showing(results, request).Points.Select(point => point.Index));
+        Assert.Equal([first, second], new long[] { 0, 1, 2 }.Where(new Layout(results.Study, request).Selection.Keeps));
+    }
+
+    [Theory]
+    [InlineData("late", "dry", "wet", "late")]
+    [InlineData("dry", "dry, d = 1", "wet, d = 2", "dry, d = 3")]
+    public void Each_row_has_a_panel_even_if_it_shares_its_label(string third, params string[] titles)
+    {
+        var results = Run($"{{{Death}, points: [{{label: dry, d: 1}}, {{label: wet, d: 2}}, {{label: {third}, d: 3}}], replicates: 10}}");
+
+        Assert.Equal(titles, DynamicFigures.For(results, new(FigureKind.Paths)).Single().Panels.Select(panel => panel.Title));
     }
 
     [Fact]

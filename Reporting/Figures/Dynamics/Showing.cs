@@ -24,7 +24,7 @@ internal sealed class Showing
         (this.results, Request, axes) = (results, request, results.Study.Design.Axes);
         var points = Matching().ToList();
         var varying = Enumerable.Range(0, axes.Count)
-            .Where(axis => points.Exists(point => point.Coordinates[axis] != points[0].Coordinates[axis])).ToList();
+            .Where(axis => points.Exists(point => ValueOf(point, axis) != ValueOf(points[0], axis))).ToList();
         var panelAxes = request.Panels?.Select(Position).Where(axis => axis >= 0).ToList() ?? varying.FindAll(axis => !IsLine(axis));
         var lineAxes = Brief([.. varying.Except(panelAxes)]);
         panelAxes = Brief(panelAxes);
@@ -51,7 +51,7 @@ internal sealed class Showing
 
         bool Decides(int axis, int other) => Kinds(axis, other) == Kinds(axis, axis);
 
-        int Kinds(int a, int b) => points.Select(point => (point.Coordinates[a], point.Coordinates[b])).Distinct().Count();
+        int Kinds(int a, int b) => points.Select(point => (ValueOf(point, a), ValueOf(point, b))).Distinct().Count();
 
         IEnumerable<ShownPoint> Lines(IEnumerable<ShownPoint> panel) => panel
             .Select(point => point with { Label = Describe(lineAxes, point) })
@@ -133,6 +133,10 @@ internal sealed class Showing
 
     private int Position(string? name) => axes.Select(axis => axis.Name).ToList().IndexOf(name ?? "");
 
+    /// <summary>A label's coordinate is its row, but rows may share the text.</summary>
+    private (string? Label, double Number) ValueOf(ShownPoint point, int axis) =>
+        axes[axis].Labels is null ? (null, point.Coordinates[axis]) : (axes[axis].Show(point.Coordinates[axis]), 0);
+
     private string Describe(List<int> which, ShownPoint point) =>
         string.Join(", ", which.Select(i => (axes[i].Labels is null ? $"{axes[i].Name} = " : "") + Show(axes[i], point.Coordinates[i])));
 
@@ -142,8 +146,7 @@ internal sealed class Showing
         return results.Rows("points")
             .Where(row => row.Text("status") == "done" || row.Number("replicates") > 0)
             .Select(row => new ShownPoint(row.Point, results.Study.Design.Coordinates(row.Point), row.Number("until")))
-            .Where(point => only.TrueForAll(each => each.Values.Any(value => IsSame(value, point.Coordinates[each.Axis]))));
-
-        static bool IsSame(double a, double b) => a == b || (double.IsFinite(a) && Math.Abs(a - b) <= 1e-7 * Math.Abs(a));
+            .Where(point => only.TrueForAll(each =>
+                each.Values.Any(typed => axes[each.Axis].Matches(typed, point.Coordinates[each.Axis]))));
     }
 }

@@ -27,7 +27,5 @@ internal sealed class Selection(Design design, IEnumerable<KeyValuePair<string, 
     /// <summary>For a table that has no column for these axes.</summary>
     public Selection Without(params string[] axes) => new(design, only.Where(rule => !axes.Contains(rule.Key)));
 
-    /// <summary>Rows may share a label, and nobody types all the digits of a value on a log axis.</summary>
-    private static bool Allows(Axis axis, double[] values, double value) =>
-        Array.Exists(values, each => each == value || axis.Show(each) == axis.Show(value));
+    private static bool Allows(Axis axis, double[] values, double value) => Array.Exists(values, each => axis.Matches(each, value));
 }
