@@ -6,9 +6,9 @@ namespace Orleans.Sim.Silo.Clustered;
 /// </summary>
 internal static class LateHeartbeat
 {
-    public static async Task Cover(IMembershipTable table, SiloAddress own, CancellationToken stop)
+    public static async Task Cover(IMembershipTable table, SiloAddress own, TimeSpan period, CancellationToken stop)
     {
-        using var timer = new PeriodicTimer(Cluster.Heartbeat);
+        using var timer = new PeriodicTimer(period);
         while (await timer.WaitForNextTickAsync(stop))
         {
             // While the storage is down this fails, and Orleans reports that already.

@@ -94,7 +94,7 @@ internal sealed partial class SiloNode(
             var own = host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
             var table = host.Services.GetRequiredService<IMembershipTable>();
             Roster.RefuseConflicts(cluster, Roster.Live(await table.ReadAllAsync(stop)).Where(silo => silo.SiloAddress.CompareTo(own) < 0));
-            LateHeartbeat.Cover(table, own, serving.Token).Ignore();
+            LateHeartbeat.Cover(table, own, Cluster.Heartbeat, serving.Token).Ignore();
 
             host.Services.GetRequiredService<Instruments>().Announce();
             isReady = true;
