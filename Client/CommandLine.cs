@@ -72,6 +72,6 @@ internal static class CommandLine
         OperationCanceledException => (ExitCode.Interrupted, "Interrupted. What was finished is stored: run the same command to go on."),
         UnreachableException => (ExitCode.Unreachable, error.Message),
         FatalException => (ExitCode.Fault, error.Message),
-        _ => (ExitCode.Fault, $"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file."),
+        _ => (ExitCode.Fault, Prose.InternalFault(error)),
     };
 }

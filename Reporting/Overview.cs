@@ -72,5 +72,5 @@ internal sealed class Overview(Study study)
 
     private string WithMargin(Outcome outcome) => study.Setup.Engine.IsDeterministic
         ? Share(outcome)
-        : $"{Share(outcome)} ± {Math.Max(outcome.High - outcome.Probability, outcome.Probability - outcome.Low):0.0000}";
+        : Prose.Chance(outcome.Probability, outcome.Low, outcome.High);
 }

@@ -1,6 +1,7 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
 using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Simulation.Text;
 
 namespace Orleans.Sim.Grains.Replicates;
 
@@ -51,8 +52,7 @@ internal sealed class ReplicateGrain(StudyCache studies, ComputePool pool, IRang
         catch (Exception error)
         {
             throw new FatalException(
-                $"Internal fault in the {study.Setup.Engine.Name} engine ({error.GetType().Name}: {error.Message}). " +
-                "What was finished is stored. Please report this, with the study file.");
+                Prose.InternalFault(error, $" in the {study.Setup.Engine.Name} engine") + " What was finished is stored.");
         }
     }
 

@@ -1,6 +1,7 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
 using Orleans.Sim.Simulation.Studies;
+using Orleans.Sim.Simulation.Text;
 using Orleans.Sim.Simulation.Thresholds;
 
 namespace Orleans.Sim.Grains.Studies;
@@ -71,8 +72,7 @@ internal sealed class DispatcherGrain(StudyCache studies, Instruments instrument
         }
         catch (Exception error)
         {
-            fault = error as FatalException
-                ?? new($"Internal fault ({error.GetType().Name}: {error.Message}). Please report this, with the study file.");
+            fault = error as FatalException ?? new(Prose.InternalFault(error));
             news.TrySetResult();
         }
     }

@@ -83,7 +83,7 @@ internal sealed class ReportTables(SavedResults results, Digest digest, Html htm
 
     private Cell Chance(Estimate? each) => each is null ? default : new(each.Probability, null, study.Setup.Engine.IsDeterministic
         ? Numbers.Rounded(each.Probability, 6)
-        : $"{each.Probability:0.0000} ± {Math.Max(each.High - each.Probability, each.Probability - each.Low):0.0000}");
+        : Prose.Chance(each.Probability, each.Low, each.High));
 
     private void Other(string table, string title, IReadOnlyList<Axis> axes, params string[] columns)
     {

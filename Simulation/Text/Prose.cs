@@ -11,6 +11,14 @@ internal static class Prose
 
     public static string Quote(string text) => text.Length <= 60 ? $"'{text}'" : $"'{text[..57]}...'";
 
+    /// <summary>For an exception that no input should cause.</summary>
+    public static string InternalFault(Exception error, string where = "") =>
+        $"Internal fault{where} ({error.GetType().Name}: {error.Message}). Please report this, with the study file.";
+
+    /// <summary>An interval can be lopsided, so this gives its longer side.</summary>
+    public static string Chance(double probability, double low, double high) =>
+        $"{probability:0.0000} ± {Math.Max(high - probability, probability - low):0.0000}";
+
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     public static string List(IEnumerable<string> items)

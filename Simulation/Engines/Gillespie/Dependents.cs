@@ -50,7 +50,7 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
         return all;
     }
 
-    /// <summary>Each event's formula, and for each register the steps and the events that read it. Running sums are left out.</summary>
+    /// <summary>Each event's formula but for its coefficient, and each register's readers. Running sums are left out.</summary>
     private static (RateFormula[] Formulas, List<int>[] Readers, List<int>[] ReadingRates) Index(RateTable rates)
     {
         var (tape, first) = (rates.Tape, rates.Tape.FirstStepRegister);
@@ -63,7 +63,7 @@ internal sealed record Dependents(TapePart Steps, RateFormula[] Rates, int[] Sum
         {
             var product = tape.Outputs[RateTable.ProductOutput(index)];
             var (a, b) = product >= first && tape.Steps[product - first] is (Op.Multiply, var x, var y, _) ? (x, y) : (product, one);
-            formulas[index] = new(rates.Events[index].Coefficient, a, b, RateTree.FirstLeaf(formulas.Length) + index);
+            formulas[index] = new(Coefficient: double.NaN, a, b, RateTree.FirstLeaf(formulas.Length) + index);
             readingRates[a].Add(index);
             readingRates[b].Add(index);
         }
