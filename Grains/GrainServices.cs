@@ -1,11 +1,18 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Configuration;
 using Orleans.Runtime.MembershipService.SiloMetadata;
 
 namespace Orleans.Sim.Grains;
 
 internal static class GrainServices
 {
+    /// <summary>
+    /// Orleans would keep the addresses of a million grains, about 400 MB, though ours are finished within seconds.
+    /// This holds the ranges that one point has out on 10,000 cores twice over, and a miss costs only a lookup.
+    /// </summary>
+    private const int CachedAddresses = 40_000;
+
     /// <summary>Adds all that the grains need but their storage, which is the host's default grain storage.</summary>
     public static ISiloBuilder AddSimulationGrains(this ISiloBuilder silo, int threads)
     {
@@ -16,6 +23,7 @@ internal static class GrainServices
         silo.Services.AddSingleton<StudyCache>();
         silo.Services.AddSingleton<Store>();
         silo.Services.AddSingleton<Instruments>();
+        silo.Configure<GrainDirectoryOptions>(options => options.CacheSize = CachedAddresses);
         return silo.UseSiloMetadata(new Dictionary<string, string> { [Workforce.ThreadsKey] = $"{threads}" });
     }
 }
