@@ -20,8 +20,9 @@ internal sealed record Axis(string Name, Place Place, Func<long, double> ValueAt
     public string Show(double value) => Labels?[(int)value] ?? Numbers.Rounded(value, 8);
 
     /// <summary>Whether a user who typed one meant the other. Rows may share a label, and nobody types all of a value's digits.</summary>
-    public bool Matches(double typed, double value) => typed == value || Show(typed) == Show(value)
-        || (Labels is null && double.IsFinite(typed) && Math.Abs(typed - value) <= 1e-7 * Math.Abs(typed));
+    public bool Matches(double typed, double value) => Labels is null
+        ? typed == value || (double.IsFinite(typed) && Math.Abs(typed - value) <= 1e-7 * Math.Abs(typed))
+        : Show(typed) == Show(value);
 }
 
 /// <summary>Axes that change together. A swept axis is a factor by itself.</summary>
