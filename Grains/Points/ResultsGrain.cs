@@ -5,7 +5,7 @@ using Orleans.Sim.Grains.Storage;
 namespace Orleans.Sim.Grains.Points;
 
 [Reentrant, StatelessWorker(1), GrainType("results")]
-internal sealed class ResultsGrain(Store store) : Grain, IResultsGrain
+internal sealed class ResultsGrain(Store store) : IResultsGrain
 {
     public async Task<PointAnswer?> Read(string pointKey, long replicates) =>
         (await Ledger(pointKey)).AnswerFor(replicates);

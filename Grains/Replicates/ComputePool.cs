@@ -20,6 +20,7 @@ internal sealed class ComputePool(int threads) : IDisposable
     private readonly FairQueue<Job> queue = new();
     private readonly Stack<Worker> idleWorkers = [];
     private readonly HashSet<Job> running = [];
+    private readonly ResultBatcher results = new();
     private Dictionary<string, TimeSpan> usage = [];
     private volatile bool isContended;
     private int busy;
@@ -48,18 +49,18 @@ internal sealed class ComputePool(int threads) : IDisposable
 
         return done.Task;
 
-        void Execute(IPausable job)
+        Action Execute(IPausable job)
         {
+            if (cancellation.IsCancellationRequested)
+                return () => done.SetCanceled(cancellation);
             try
             {
-                if (cancellation.IsCancellationRequested)
-                    done.SetCanceled(cancellation);
-                else
-                    done.SetResult(work(job));
+                var result = work(job);
+                return () => done.SetResult(result);
             }
             catch (Exception error)
             {
-                done.SetException(error);
+                return () => done.SetException(error);
             }
         }
     }
@@ -88,6 +89,8 @@ internal sealed class ComputePool(int threads) : IDisposable
             while (idleWorkers.TryPop(out var worker))
                 worker.Wake(null);
         }
+
+        results.Dispose();
     }
 
     /// <summary>Gives each free core to the job whose turn it is. The caller holds the lock.</summary>
@@ -135,19 +138,24 @@ internal sealed class ComputePool(int threads) : IDisposable
         job.Worker!.WaitForJob();
     }
 
-    private void Finish(Job job)
+    private void Finish(Job job, Action deliver)
     {
+        var elapsed = Stopwatch.GetElapsedTime(job.TurnStarted);
+        int waiting;
         lock (gate)
         {
+            waiting = queue.Count;
             if (isDisposed || idleWorkers.Count >= threads)
                 job.Worker!.Wake(null);
             else
                 idleWorkers.Push(job.Worker!);
             EndTurn(job);
         }
+
+        results.Add(deliver, elapsed, waiting);
     }
 
-    private sealed class Job(ComputePool pool, string studyId, Action<IPausable> execute) : IPausable
+    private sealed class Job(ComputePool pool, string studyId, Func<IPausable, Action> execute) : IPausable
     {
         public string StudyId => studyId;
 
@@ -163,7 +171,8 @@ internal sealed class ComputePool(int threads) : IDisposable
 
         public long PausedTicks { get; private set; }
 
-        public void Execute() => execute(this);
+        /// <summary>Does the work, and gives what hands its result to the caller.</summary>
+        public Action Execute() => execute(this);
 
         public void PauseIfDue()
         {
@@ -228,8 +237,7 @@ internal sealed class ComputePool(int threads) : IDisposable
         {
             if (WaitForJob() is not { } job)
                 return false;
-            job.Execute();
-            pool.Finish(job);
+            pool.Finish(job, job.Execute());
             return true;
         }
     }

@@ -108,7 +108,7 @@ internal sealed class GrainStudyHost(IGrainCaller grains, Caller caller, Cancell
     }
 
     private Task<T> CallResults<T>(Func<IResultsGrain, Task<T>> call) =>
-        grains.Call(factory => call(factory.GetGrain<IResultsGrain>(0)), cancellation);
+        grains.CallResults(call, cancellation);
 
     private async Task<T?> Call<T>(string id, Func<IStudyGrain, Task<T>> call) =>
         Keys.IsLegal(id)

@@ -1,6 +1,9 @@
 using System.Net;
 using Microsoft.AspNetCore.Connections;
 using Orleans.Sim.Grains;
+using Orleans.Sim.Grains.Interfaces;
+using Orleans.Sim.Grains.Points;
+using Orleans.Sim.Grains.Storage;
 using Orleans.Sim.Grains.Studies;
 using Orleans.Sim.Simulation.Estimation;
 using Orleans.Storage;
@@ -37,6 +40,11 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
 
     public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
         await call((await starting).Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
+
+    /// <summary>The results grain has no state and the store is in this process, so no message is needed.</summary>
+    public async Task<T> CallResults<T>(Func<IResultsGrain, Task<T>> call, CancellationToken cancellation) =>
+        await call(new ResultsGrain((await starting).Services.GetRequiredService<Store>()))
+            .WaitAsync(cancellation);
 
     /// <summary>
     /// The caller has seen its study end, so all is stored. Nothing needs draining, so it does not wait for

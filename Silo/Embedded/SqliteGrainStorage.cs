@@ -15,8 +15,18 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
 {
     private const int LargestBatch = 1024;
 
+    /// <summary>After a batch of this many, more are on their way, and a short wait saves several flushes.</summary>
+    private const int BusyBatch = 4;
+    private static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(3);
+
     private readonly BlockingCollection<(Func<SqliteStore, bool> Apply, TaskCompletionSource Done)> waiting =
     [];
+
+    /// <summary>Held by the one thread that is using the store.</summary>
+    private readonly Lock gate = new();
+
+    /// <summary>Null until it is opened, and once it is closed.</summary>
+    private SqliteStore? served;
     private Task worker = Task.CompletedTask;
     private FatalException? fault;
 
@@ -32,15 +42,22 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
             TaskScheduler.Default
         );
 
-    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-        Enqueue(store =>
+    /// <summary>
+    /// While the store is idle the caller's own thread reads, since waking another costs more than a read.
+    /// </summary>
+    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+    {
+        return TryAtOnce(Read) ? Task.CompletedTask : Enqueue(Read);
+
+        bool Read(SqliteStore store)
         {
             var row = store.Read(grainId.ToString());
             grainState.State = (T)(object)new StateBytes { Value = row?.Value ?? [] };
             grainState.ETag = row?.Version.ToString();
             grainState.RecordExists = row is not null;
             return true;
-        });
+        }
+    }
 
     public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
         Enqueue(store =>
@@ -68,6 +85,26 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         await worker;
     }
 
+    /// <summary>False if the store is busy or has failed. The queue then gives the answer, or the fault.</summary>
+    private bool TryAtOnce(Func<SqliteStore, bool> read)
+    {
+        if (!gate.TryEnter())
+            return false;
+        try
+        {
+            return served is not null && fault is null && read(served);
+        }
+        catch (Exception error)
+        {
+            NoteFault(served!, error);
+            return false;
+        }
+        finally
+        {
+            gate.Exit();
+        }
+    }
+
     private Task Enqueue(Func<SqliteStore, bool> apply)
     {
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -78,46 +115,64 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
     private void Work(SqliteStore opened)
     {
         using var store = opened;
+        lock (gate)
+            served = store;
         List<(Func<SqliteStore, bool> Apply, TaskCompletionSource Done)> batch = [];
+        var wasBusy = false;
         foreach (var first in waiting.GetConsumingEnumerable())
         {
+            if (wasBusy)
+                Thread.Sleep(GatheringTime);
             batch.Add(first);
             while (batch.Count < LargestBatch && waiting.TryTake(out var next))
                 batch.Add(next);
 
-            var applied = fault is null ? Transact(store, batch.Select(each => each.Apply)) : [];
+            var applied = Transact(store, batch.Select(each => each.Apply));
             foreach (var (i, (_, done)) in batch.Index())
             {
-                if (fault is null && applied[i])
+                if (applied is null)
+                    done.SetException(new FatalException(fault!.Message));
+                else if (applied[i])
                     done.SetResult();
                 else
-                    done.SetException(
-                        fault is null ? new InconsistentStateException() : new FatalException(fault.Message)
-                    );
+                    done.SetException(new InconsistentStateException());
             }
 
+            wasBusy = batch.Count >= BusyBatch;
             batch.Clear();
+        }
+
+        lock (gate)
+            served = null;
+    }
+
+    /// <summary>Whether each operation applied, or null after a fault.</summary>
+    private bool[]? Transact(SqliteStore store, IEnumerable<Func<SqliteStore, bool>> operations)
+    {
+        lock (gate)
+        {
+            if (fault is not null)
+                return null;
+            try
+            {
+                store.Begin();
+                bool[] applied = [.. operations.Select(apply => apply(store))];
+                store.Commit();
+                return applied;
+            }
+            catch (Exception error)
+            {
+                NoteFault(store, error);
+                return null;
+            }
         }
     }
 
-    private bool[] Transact(SqliteStore store, IEnumerable<Func<SqliteStore, bool>> operations)
-    {
-        try
+    private void NoteFault(SqliteStore store, Exception error) =>
+        fault = error switch
         {
-            store.Begin();
-            bool[] applied = [.. operations.Select(apply => apply(store))];
-            store.Commit();
-            return applied;
-        }
-        catch (Exception error)
-        {
-            fault = error switch
-            {
-                SqliteException failure => store.Explain(failure),
-                FatalException explained => explained,
-                _ => new($"The store is damaged ({error.Message}). Use a new one."),
-            };
-            return [];
-        }
-    }
+            SqliteException failure => store.Explain(failure),
+            FatalException explained => explained,
+            _ => new($"The store is damaged ({error.Message}). Use a new one."),
+        };
 }

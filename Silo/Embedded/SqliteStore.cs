@@ -182,9 +182,10 @@ internal sealed class SqliteStore : IDisposable
         )
             throw Damaged();
 
-        Scalar(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 10000"
-        );
+        Scalar("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 10000");
+
+        // In KiB. Most commits walk through the whole cache, so a large one slows them.
+        Scalar("PRAGMA cache_size = -8192");
         if (isNew)
         {
             Scalar(

@@ -40,6 +40,9 @@ internal sealed class LinearBins
     private double[] waiting = [];
     private int waitingCount;
 
+    /// <summary>Stored forms that count as merged. A wide sample's quantiles never need them.</summary>
+    private List<ArraySegment<byte>>? undecoded;
+
     private static Scratch Work => threadScratch ??= new();
 
     private long Last => first + OffsetOf(bins[binCount - 1]);
@@ -61,12 +64,19 @@ internal sealed class LinearBins
 
     public void Merge(LinearBins other)
     {
-        other.Flush();
+        if (other.undecoded is not null)
+            (undecoded ??= []).AddRange(other.undecoded);
+        other.BinWaiting();
         if (other.binCount > 0)
             Merge(other.bins.AsSpan(0, other.binCount), other.first, other.exponent, other.isExact);
     }
 
-    public void Clear() => binCount = waitingCount = 0;
+    public void Clear()
+    {
+        binCount = 0;
+        waitingCount = 0;
+        undecoded = null;
+    }
 
     /// <summary>Bounds on the value at this place in the sorted sample, counted from 1.</summary>
     public (double Low, double High) Bounds(long rank)
@@ -86,15 +96,15 @@ internal sealed class LinearBins
         Flush();
         var bytes = Work.Bytes;
         var length = 0;
-        Put(bytes, ref length, ((ulong)(exponent + ExponentBias) << 1) | (isExact ? 1UL : 0));
-        Put(bytes, ref length, (ulong)first);
+        Varint.Put(bytes, ref length, ((ulong)(exponent + ExponentBias) << 1) | (isExact ? 1UL : 0));
+        Varint.Put(bytes, ref length, (ulong)first);
         ulong next = 0;
         foreach (var bin in bins.AsSpan(0, binCount))
         {
             var count = bin & CountMask;
-            Put(bytes, ref length, (((bin >> CountBits) - next) << 2) | Math.Min(count - 1, 3));
+            Varint.Put(bytes, ref length, (((bin >> CountBits) - next) << 2) | Math.Min(count - 1, 3));
             if (count > 3)
-                Put(bytes, ref length, count - 4);
+                Varint.Put(bytes, ref length, count - 4);
             next = (bin >> CountBits) + 1;
         }
 
@@ -108,21 +118,34 @@ internal sealed class LinearBins
         reader.BaseStream.Position += length;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MergeStored(BinaryReader reader)
+    /// <summary>If it <paramref name="defers"/> decoding, it keeps hold of the reader's bytes.</summary>
+    public void MergeStored(BinaryReader reader, bool defers)
     {
-        var work = Work;
-        var bytes = work.Bytes.AsSpan(0, reader.ReadLength());
+        var length = reader.ReadLength();
+        if (defers)
+        {
+            reader.BaseStream.Position += length;
+            (undecoded ??= []).Add(reader.BytesSince(reader.BaseStream.Position - length));
+            return;
+        }
+
+        var bytes = Work.Bytes.AsSpan(0, length);
         reader.BaseStream.ReadExactly(bytes);
+        Decode(bytes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Decode(ReadOnlySpan<byte> bytes)
+    {
         var at = 0;
-        var head = Take(bytes, ref at);
-        var storedFirst = (long)Take(bytes, ref at);
-        var stored = work.Stored;
+        var head = Varint.Take(bytes, ref at);
+        var storedFirst = (long)Varint.Take(bytes, ref at);
+        var stored = Work.Stored;
         var storedCount = 0;
         for (ulong next = 0; at < bytes.Length && storedCount < MostBins; next++)
         {
-            var code = Take(bytes, ref at);
-            var count = (code & 3) == 3 ? Take(bytes, ref at) + 4 : (code & 3) + 1;
+            var code = Varint.Take(bytes, ref at);
+            var count = (code & 3) == 3 ? Varint.Take(bytes, ref at) + 4 : (code & 3) + 1;
             next += code >> 2;
             stored[storedCount++] = (next << CountBits) | count;
         }
@@ -130,29 +153,6 @@ internal sealed class LinearBins
         if (storedCount == 0 || at < bytes.Length)
             throw new FormatException("The number of bins is out of range.");
         Merge(stored.AsSpan(0, storedCount), storedFirst, (int)(head >> 1) - ExponentBias, (head & 1) == 1);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Put(byte[] bytes, ref int at, ulong value)
-    {
-        for (; value >= 128; value >>= 7)
-            bytes[at++] = (byte)(value | 128);
-        bytes[at++] = (byte)value;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Take(ReadOnlySpan<byte> bytes, ref int at)
-    {
-        ulong value = 0;
-        for (var shift = 0; at < bytes.Length; shift += 7)
-        {
-            var part = bytes[at++];
-            value |= (ulong)(part & 127) << shift;
-            if (part < 128)
-                return value;
-        }
-
-        throw new EndOfStreamException();
     }
 
     private static long OffsetOf(ulong bin) => (long)(bin >> CountBits);
@@ -177,11 +177,18 @@ internal sealed class LinearBins
         if (waiting.Length < MostWaiting)
             Array.Resize(ref waiting, Math.Max(8, 4 * waiting.Length));
         else
-            Flush();
+            BinWaiting();
+    }
+
+    private void Flush()
+    {
+        undecoded?.ForEach(stored => Decode(stored));
+        undecoded = null;
+        BinWaiting();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Flush()
+    private void BinWaiting()
     {
         if (waitingCount == 0)
             return;
@@ -214,8 +221,7 @@ internal sealed class LinearBins
             return;
         }
 
-        added.Sort();
-        Interleave(added, work);
+        Interleave(RadixSort.ByHighBits(added, work.Stored), work);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -319,14 +325,17 @@ internal sealed class LinearBins
         var merged = work.Merged.AsSpan(0, ours.Length + added.Length);
         var next = 0;
         var length = 0;
-        foreach (var bin in added)
+        var nextAdded = 0;
+        while (next < ours.Length && nextAdded < added.Length)
         {
-            while (next < ours.Length && OffsetOf(ours[next]) < OffsetOf(bin))
-                merged[length++] = ours[next++];
-            merged[length++] = bin;
+            // Which comes first cannot be predicted, so it is chosen with arithmetic rather than a branch.
+            var isOurs = Unsafe.BitCast<bool, byte>(ours[next] < added[nextAdded]);
+            merged[length++] = added[nextAdded] + (isOurs * (ours[next] - added[nextAdded]));
+            next += isOurs;
+            nextAdded += 1 - isOurs;
         }
 
-        ours[next..].CopyTo(merged[length..]);
+        (next < ours.Length ? ours[next..] : added[nextAdded..]).CopyTo(merged[length..]);
         Keep(WidenToLimit(JoinEqual(merged)));
     }
 
@@ -363,7 +372,9 @@ internal sealed class LinearBins
     private void Keep(ReadOnlySpan<ulong> merged)
     {
         if (bins.Length < merged.Length)
-            bins = new ulong[Math.Min(MostBins, Math.Max(merged.Length, 2 * bins.Length))];
+            bins = GC.AllocateUninitializedArray<ulong>(
+                Math.Min(MostBins, Math.Max(merged.Length, 2 * bins.Length))
+            );
         merged.CopyTo(bins);
         binCount = merged.Length;
     }

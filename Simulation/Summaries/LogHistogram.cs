@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Orleans.Sim.Simulation.Summaries;
@@ -20,7 +19,7 @@ internal readonly record struct Spread(double Mean, double Sd, double Q05, doubl
 /// <see cref="LinearBins"/>.
 /// </summary>
 /// <param name="hasQuantiles">False if only the moments will be read, which saves the linear bins.</param>
-internal sealed class LogHistogram(bool hasQuantiles = true)
+internal sealed partial class LogHistogram(bool hasQuantiles = true)
 {
     /// <summary>Each whole number below this is the low edge of a bin.</summary>
     public const int LeastWholeOffEdge = 2 * BinsPerOctave;
@@ -60,11 +59,6 @@ internal sealed class LogHistogram(bool hasQuantiles = true)
 
     public static LogHistogram[] Many(int count, bool hasQuantiles = true) =>
         [.. Enumerable.Range(0, count).Select(_ => new LogHistogram(hasQuantiles))];
-
-    public static LogHistogram[] ReadMany(BinaryReader reader) => reader.ReadList(() => Read(reader));
-
-    public static void WriteMany(BinaryWriter writer, LogHistogram[] all) =>
-        writer.WriteList(all, each => each.Write(writer));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
@@ -133,41 +127,20 @@ internal sealed class LogHistogram(bool hasQuantiles = true)
         return this;
     }
 
-    /// <summary>
-    /// With <paramref name="below"/>, these are the parts above 0 of values whose parts below 0 it holds.
-    /// </summary>
-    public (double Mean, double Sd) Moments(LogHistogram? below = null)
-    {
-        if (Count == 0)
-            return (double.NaN, double.NaN);
-
-        var lowest = below is null ? firstExponent : Math.Min(firstExponent, below.firstExponent);
-        var (sum, squares) = SumsFrom(lowest);
-        if (below?.SumsFrom(lowest) is var (sumBelow, squaresBelow))
-        {
-            sum -= sumBelow;
-            squares += squaresBelow;
-        }
-
-        var unit = lowest - 1023 - FractionBits;
-        var (mean, meanScale) = Divide(BigInteger.Abs(sum), Count);
-        var (variance, varianceScale) =
-            Count > 1
-                ? Divide((squares * Count) - (sum * sum), (BigInteger)Count * (Count - 1))
-                : (double.NaN, 0);
-        return (
-            Math.ScaleB(sum.Sign < 0 ? -mean : mean, meanScale + unit),
-            Math.ScaleB(Math.Sqrt(variance), (varianceScale / 2) + unit)
-        );
-    }
-
     /// <summary>The bin of the value at this place in the sorted sample, counted from 1.</summary>
     public (double Low, double High) LogBinAt(long rank)
     {
-        foreach (var (low, high, count) in Bins())
+        if (zeros > 0 && rank <= zeros)
+            return (0, 0);
+        rank -= zeros;
+        foreach (var (exponent, octave) in Octaves())
         {
-            if ((rank -= count) <= 0)
-                return (low, high);
+            for (var bin = 0; bin < BinsPerOctave; bin++)
+            {
+                rank -= octave.Bins[bin];
+                if (rank <= 0 && octave.Bins[bin] > 0)
+                    return (Edge(exponent, bin), Edge(exponent, bin + 1));
+            }
         }
 
         return (double.NaN, double.NaN);
@@ -234,119 +207,6 @@ internal sealed class LogHistogram(bool hasQuantiles = true)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Write(BinaryWriter writer)
-    {
-        writer.WriteCount(Count);
-        if (Count == 0)
-            return;
-        writer.WriteCount(zeros);
-
-        // The extremes' sign bits say which detail there is. Format 1 sets neither.
-        writer.Write(leastBits | (detail == Detail.Linear ? long.MinValue : 0));
-        writer.Write(greatestBits | (detail == Detail.OnEdges ? long.MinValue : 0));
-        if (detail == Detail.Linear)
-            linear!.Write(writer);
-        var used = 0;
-        foreach (var octave in octaves)
-            used += octave is { IsUsed: true } ? 1 : 0;
-        writer.WriteCount(used);
-        for (var slot = 0; slot < octaves.Length; slot++)
-        {
-            if (octaves[slot] is not { IsUsed: true } octave)
-                continue;
-            writer.WriteCount(firstExponent + slot);
-            writer.WriteWide(octave.Sum);
-            writer.WriteWide(octave.SquaresHigh);
-            writer.WriteWide(octave.SquaresLow);
-            ulong occupied = 0;
-            for (var bin = 0; bin < BinsPerOctave; bin++)
-                occupied |= ((ulong)-octave.Bins[bin] >> 63) << bin;
-            writer.Write(occupied);
-            for (; occupied != 0; occupied &= occupied - 1)
-                writer.WriteCount(octave.Bins[BitOperations.TrailingZeroCount(occupied)]);
-        }
-    }
-
-    public static LogHistogram Read(BinaryReader reader)
-    {
-        var read = new LogHistogram();
-        read.MergeStored(reader);
-        return read;
-    }
-
-    /// <summary>Passes over a stored distribution.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Skip(BinaryReader reader)
-    {
-        if (reader.ReadCount() == 0)
-            return;
-        reader.ReadCount();
-        var hasLinearBins = reader.ReadInt64() < 0;
-        reader.ReadInt64();
-        if (hasLinearBins)
-            LinearBins.Skip(reader);
-        for (var left = reader.ReadCount(); left > 0; left--)
-        {
-            // The exponent, and the two halves of each of three sums.
-            for (var i = 0; i < 7; i++)
-                reader.ReadCount();
-            for (var bins = BitOperations.PopCount(reader.ReadUInt64()); bins > 0; bins--)
-                reader.ReadCount();
-        }
-    }
-
-    /// <summary>Reads a stored distribution, and adds it to this one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MergeStored(BinaryReader reader)
-    {
-        var count = reader.ReadCount();
-        if (count == 0)
-            return;
-        zeros += reader.ReadCount();
-        var least = reader.ReadInt64();
-        var greatest = reader.ReadInt64();
-        var theirs =
-            least < 0 ? Detail.Linear
-            : greatest < 0 ? Detail.OnEdges
-            : Detail.Unknown;
-        RaiseDetail(theirs);
-        if (theirs == Detail.Linear && detail == Detail.Linear)
-            linear!.MergeStored(reader);
-        else if (theirs == Detail.Linear)
-            LinearBins.Skip(reader);
-        Count += count;
-        leastBits = Math.Min(leastBits, least & long.MaxValue);
-        greatestBits = Math.Max(greatestBits, greatest & long.MaxValue);
-        for (var left = reader.ReadCount(); left > 0; left--)
-        {
-            var exponent = (int)reader.ReadCount() & 0x7FF;
-            var octave = OctaveOf(exponent);
-            octave.Sum += reader.ReadWide();
-            octave.SquaresHigh += reader.ReadWide();
-            octave.SquaresLow += reader.ReadWide();
-            for (var occupied = reader.ReadUInt64(); occupied != 0; occupied &= occupied - 1)
-            {
-                var bin = BitOperations.TrailingZeroCount(occupied);
-                var inBin = reader.ReadCount();
-                octave.Bins[bin] += inBin;
-                if (detail == Detail.Linear && theirs == Detail.OnEdges)
-                    linear!.Add(Edge(exponent, bin), inBin);
-            }
-        }
-    }
-
-    /// <summary>
-    /// The correctly rounded quotient, as a double times an even power of two, so that nothing overflows.
-    /// </summary>
-    private static (double Value, int Scale) Divide(BigInteger top, BigInteger bottom)
-    {
-        var scale = ((int)(top.GetBitLength() - bottom.GetBitLength()) - 60) & ~1;
-        var quotient =
-            scale < 0 ? BigInteger.DivRem(top << -scale, bottom) : BigInteger.DivRem(top, bottom << scale);
-        return ((long)quotient.Quotient | (quotient.Remainder.IsZero ? 0L : 1L), scale);
-    }
-
     private static double Edge(int exponent, int bin) =>
         Math.ScaleB(BinsPerOctave + bin, exponent - 1023 - BinBits);
 
@@ -360,23 +220,6 @@ internal sealed class LogHistogram(bool hasQuantiles = true)
         for (var bin = 0; bin < BinsPerOctave; bin++)
             edges += (ulong)(octave.Bins[bin] * (BinsPerOctave + bin));
         return octave.Sum == (UInt128)edges << (FractionBits - BinBits);
-    }
-
-    /// <summary>
-    /// The sums of the values and of their squares, in units of the last bit at this exponent.
-    /// </summary>
-    private (BigInteger Sum, BigInteger Squares) SumsFrom(int lowest)
-    {
-        BigInteger sum = 0;
-        BigInteger squares = 0;
-        foreach (var (exponent, octave) in Octaves())
-        {
-            sum += (BigInteger)octave.Sum << (exponent - lowest);
-            squares +=
-                (((BigInteger)octave.SquaresHigh << 64) + octave.SquaresLow) << (2 * (exponent - lowest));
-        }
-
-        return (sum, squares);
     }
 
     private void RaiseDetail(Detail needed)

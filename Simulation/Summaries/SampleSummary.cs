@@ -282,8 +282,12 @@ internal sealed class SampleSummary : Summary
     private static double InReplicates(UInt128 credit) =>
         (long)(credit / WholeCredit) + ((double)(long)(credit % WholeCredit) / WholeCredit);
 
-    private static LogHistogram Union(IEnumerable<LogHistogram> parts) =>
-        parts.Aggregate(new LogHistogram(), (sum, part) => sum.Merge(part));
+    /// <summary>It may be one of the parts, so it must not be changed.</summary>
+    private static LogHistogram Union(IEnumerable<LogHistogram> parts)
+    {
+        var used = parts.Where(part => part.Count > 0).ToList();
+        return used is [var only] ? only : used.Aggregate(new LogHistogram(), (sum, part) => sum.Merge(part));
+    }
 
     private IEnumerable<LogHistogram> Distributions() => First.Concat(Later).Append(Tie).Concat(FinalSizes);
 
