@@ -11,11 +11,12 @@ internal readonly record struct Node(Op Op, int A, int B, int C);
 /// <summary>
 /// Arithmetic being recorded. Equal subexpressions become one node, and operands always precede their users.
 /// </summary>
-internal sealed class Graph
+/// <param name="expectedNodes">The room to start with, which saves growing.</param>
+internal sealed class Graph(int expectedNodes = 0)
 {
-    private readonly List<Node> nodes = [];
-    private readonly List<Bounds> bounds = [];
-    private readonly Dictionary<Node, int> ids = [];
+    private readonly List<Node> nodes = new(expectedNodes);
+    private readonly List<Bounds> bounds = new(expectedNodes);
+    private readonly Dictionary<Node, int> ids = new(expectedNodes);
     private readonly List<TapeCall> calls = [];
 
     /// <summary>

@@ -148,7 +148,7 @@ internal sealed class KernelEmitter
             il.Emit(OpCodes.Stloc, lane);
             il.MarkLabel(loop);
             EmitStage(stage);
-            for (bundle = 0; bundle < bundles && stage == stages.Count - 1; bundle++)
+            if (stage == stages.Count - 1)
                 EmitFlags(stage, flags);
 
             vector.EndLoop(lane, bundles * width, LaneCount, loop);
@@ -161,12 +161,19 @@ internal sealed class KernelEmitter
 
     private void EmitFlags(int stage, LocalBuilder flags)
     {
-        Push(tape.Outputs[^1], stage);
-        vector.MaskBits();
+        il.Emit(OpCodes.Ldc_I4_0);
+        for (bundle = 0; bundle < bundles; bundle++)
+        {
+            Push(tape.Outputs[^1], stage);
+            vector.MaskBits();
+            il.Emit(OpCodes.Ldc_I4, bundle * width);
+            il.Emit(OpCodes.Shl);
+            il.Emit(OpCodes.Or);
+        }
+
+        il.Emit(OpCodes.Conv_U8);
         il.Emit(OpCodes.Ldloc, lane);
         il.Emit(OpCodes.Conv_I4);
-        il.Emit(OpCodes.Ldc_I4, bundle * width);
-        il.Emit(OpCodes.Add);
         il.Emit(OpCodes.Shl);
         il.Emit(OpCodes.Ldloc, flags);
         il.Emit(OpCodes.Or);
@@ -270,6 +277,9 @@ internal sealed class KernelEmitter
             return;
         }
 
+        if (op == Op.Select && TryPushCheaperSelect(a, b, c, stage))
+            return;
+
         // The JIT folds a load into its user only if no other load comes between them.
         if (IsCommutative(op) && !IsComputed(a, stage) && IsComputed(b, stage))
             (a, b) = (b, a);
@@ -288,6 +298,30 @@ internal sealed class KernelEmitter
             vector.Apply(op, () => Push(a, stage), () => Push(b, stage), () => Push(c, stage));
     }
 
+    /// <summary>Pushes a select that one plainer instruction can make, with the same bits.</summary>
+    private bool TryPushCheaperSelect(int mask, int then, int otherwise, int stage)
+    {
+        if (
+            VectorInstructions.HasExtremes
+            && StepIn(mask) is (Op.Less, var low, var high, _)
+            && ((then, otherwise) == (low, high) || (then, otherwise) == (high, low))
+        )
+        {
+            vector.Extreme(isLesser: then == low, () => Push(then, stage), () => Push(otherwise, stage));
+            return true;
+        }
+
+        // AVX-512 keeps masks in registers of their own, where a select is the cheapest use of one.
+        if (
+            width == (int)VectorWidth.Bits512
+            || (then != tape.ZeroRegister && otherwise != tape.ZeroRegister)
+        )
+            return false;
+        var kept = otherwise == tape.ZeroRegister ? then : otherwise;
+        vector.Masked(isKeptWhereSet: kept == then, () => Push(mask, stage), () => Push(kept, stage));
+        return true;
+    }
+
     private static bool IsCommutative(Op op) =>
         op is Op.Add or Op.Multiply or Op.Fma or Op.And or Op.Or or Op.Xor or Op.AddBits;
 
@@ -298,10 +332,10 @@ internal sealed class KernelEmitter
     }
 
     private int? NegatedBy(int register) =>
-        register >= tape.FirstStepRegister
-        && tape.Steps[register - tape.FirstStepRegister] is (Op.Negate, var operand, _, _)
-            ? operand
-            : null;
+        StepIn(register) is (Op.Negate, var operand, _, _) ? operand : null;
+
+    private Node? StepIn(int register) =>
+        register >= tape.FirstStepRegister ? tape.Steps[register - tape.FirstStepRegister] : null;
 
     private void PushAddress(short argument, int slot)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Orleans.Sim.Simulation.Numerics;
 
 namespace Orleans.Sim.Simulation.Compilation;
@@ -23,6 +24,12 @@ internal sealed class Tape(int inputCount, double[] constants, Node[] steps, int
     public TapeCall[] Calls { get; init; } = [];
 
     public int FirstStepRegister => inputCount + constants.Length;
+
+    /// <summary>The register of the constant +0, or -1 if there is none.</summary>
+    public int ZeroRegister { get; } =
+        MemoryMarshal.Cast<double, long>(constants.AsSpan()).IndexOf(0) is var found and >= 0
+            ? inputCount + found
+            : -1;
 
     public double[] NewRegisters()
     {
@@ -92,10 +99,10 @@ internal sealed class Tape(int inputCount, double[] constants, Node[] steps, int
     /// <summary>Everything but the constants' values: tapes of one shape can share compiled code.</summary>
     public void DescribeShape(List<int> shape)
     {
-        shape.AddRange([inputCount, constants.Length, steps.Length, outputs.Length]);
+        shape.AddRange(inputCount, constants.Length, steps.Length, outputs.Length);
         shape.AddRange(outputs);
         foreach (var (op, a, b, c) in steps)
-            shape.AddRange([(int)op, a, IsShift(op) ? (int)constants[b - inputCount] : b, c]);
+            shape.AddRange((int)op, a, IsShift(op) ? (int)constants[b - inputCount] : b, c);
         foreach (var (function, operands) in Calls)
         {
             function.DescribeShape(shape);

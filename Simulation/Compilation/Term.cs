@@ -66,6 +66,10 @@ internal readonly struct Term : IReal<Term>
 
     public static Term Fma(Term a, Term b, Term c) => Apply(Op.Fma, a, b, c);
 
+    public static Term AddBits(Term a, Term b) => Apply(Op.AddBits, a, b);
+
+    public static Term MirrorBytes(Term a) => Apply(Op.MirrorBytes, a);
+
     public static Term Abs(Term a) => Apply(Op.Abs, a);
 
     public static Term Floor(Term a) => Apply(Op.Floor, a);
@@ -78,6 +82,9 @@ internal readonly struct Term : IReal<Term>
 
     public static Term Select(Term mask, Term then, Term otherwise) =>
         Apply(Op.Select, mask, then, otherwise);
+
+    /// <summary>Unlike a minimum, it gives <paramref name="b"/> if either is NaN, and is one instruction.</summary>
+    public static Term Lesser(Term a, Term b) => Select(Less(a, b), a, b);
 
     /// <summary>1 where the mask is set and 0 elsewhere: how users' expressions see a condition.</summary>
     public static Term Indicator(Term mask) => Select(mask, 1, 0);

@@ -13,7 +13,8 @@ namespace Orleans.Sim.Simulation.Compilation;
 /// </summary>
 internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
 {
-    private const ulong MirrorLow = 0x0707_0001_0203_0405,
+    /// <summary>Where each byte comes from. An index with its top bit set gives 0.</summary>
+    private const ulong MirrorLow = 0x8007_0001_0203_0405,
         MirrorHigh = MirrorLow + 0x0808_0808_0808_0808;
 
     private static readonly ConcurrentDictionary<
@@ -31,6 +32,9 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
     public Type Type => types.Generic.MakeGenericType(typeof(double));
 
     public bool HasMultiplySubtract => width == VectorWidth.Bits256 && Fma.IsSupported;
+
+    /// <summary>Whether <see cref="Extreme"/> can be used. Only x86 has such instructions.</summary>
+    public static bool HasExtremes => Sse2.IsSupported;
 
     private Type Integers => types.Generic.MakeGenericType(typeof(ulong));
 
@@ -65,6 +69,21 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
                 Call(types.Api, NameOf(op), new[] { a, b, c }[..Arity(op)]);
                 break;
         }
+    }
+
+    /// <summary>
+    /// The lesser or the greater of two values, and the second if neither is, as with a NaN.
+    /// </summary>
+    public void Extreme(bool isLesser, Action a, Action b) =>
+        Call(types.Api, isLesser ? nameof(Vector128.MinNative) : nameof(Vector128.MaxNative), a, b);
+
+    /// <summary>A value where a mask is set, or else where it is not, and 0 in the other lanes.</summary>
+    public void Masked(bool isKeptWhereSet, Action mask, Action value)
+    {
+        if (isKeptWhereSet)
+            Call(types.Api, NameOf(Op.And), mask, value);
+        else
+            Call(types.Api, nameof(Vector128.AndNot), value, mask);
     }
 
     /// <summary>
@@ -104,12 +123,12 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
     }
 
     /// <summary>
-    /// Replaces the mask on the stack with a 64-bit integer that has one bit for each lane.
+    /// Replaces the mask on the stack with a 32-bit integer that has one bit for each lane.
     /// </summary>
     public void MaskBits()
     {
         Call(types.Api, nameof(Vector128.ExtractMostSignificantBits), Type, 1);
-        il.Emit(OpCodes.Conv_U8);
+        il.Emit(OpCodes.Conv_U4);
     }
 
     /// <summary>Pushes the address of a lane, in the row that an argument points to.</summary>

@@ -33,6 +33,10 @@ internal interface IReal<T>
 
     static abstract T Fma(T a, T b, T c);
 
+    static abstract T AddBits(T a, T b);
+
+    static abstract T MirrorBytes(T a);
+
     static abstract T Abs(T a);
 
     static abstract T Floor(T a);

@@ -150,7 +150,7 @@ internal static class PortableMath
         var rest = T.Fma(turns, -6.123233995736766e-17, T.Fma(turns, -Math.PI / 2, x));
         var square = rest * rest;
         var quadrant = turns + quarterTurns;
-        quadrant -= 4 * T.Floor(quadrant * 0.25);
+        quadrant = T.Fma(T.Floor(quadrant * 0.25), -4, quadrant);
         var value = T.Select(
             T.Equal(quadrant, 0) | T.Equal(quadrant, 2),
             T.Fma(rest * square, Polynomial(square, SinSeries), rest),

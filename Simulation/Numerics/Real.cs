@@ -49,11 +49,15 @@ internal readonly struct Real(double value) : IReal<Real>
 
     public static double Mask(bool holds) => FromBits(holds ? ulong.MaxValue : 0);
 
+    public static Real AddBits(Real a, Real b) => FromBits(a.Bits + b.Bits);
+
     /// <summary>
-    /// Byte 7 moves to byte 6 and bytes 0 to 5 are reversed, so the low 52 bits lead with those that trailed.
+    /// Byte 7 moves to byte 6 and leaves 0 behind, and bytes 0 to 5 are reversed. So the low 52 bits lead with
+    /// those that trailed.
     /// </summary>
-    public static ulong MirrorBytes(ulong bits) =>
-        (BinaryPrimitives.ReverseEndianness(bits) >> 16) | (bits >> 56 << 48) | (bits >> 56 << 56);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Real MirrorBytes(Real a) =>
+        FromBits((BinaryPrimitives.ReverseEndianness(a.Bits) >> 16) | (a.Bits >> 56 << 48));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Real Apply(Op op, Real a, Real b, Real c) =>
@@ -79,11 +83,11 @@ internal readonly struct Real(double value) : IReal<Real>
             Op.Or => a | b,
             Op.Xor => FromBits(a.Bits ^ b.Bits),
             Op.Not => ~a,
-            Op.AddBits => FromBits(a.Bits + b.Bits),
+            Op.AddBits => AddBits(a, b),
             Op.ShiftLeft => a << (int)b.Value,
             Op.ShiftRight => a >> (int)b.Value,
             Op.RotateLeft => FromBits(BitOperations.RotateLeft(a.Bits, (int)b.Value)),
-            Op.MirrorBytes => FromBits(MirrorBytes(a.Bits)),
+            Op.MirrorBytes => MirrorBytes(a),
             _ => PortableMath.Apply(op, a, b),
         };
 }

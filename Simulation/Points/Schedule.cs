@@ -80,9 +80,10 @@ internal sealed class Schedule
         }
 
         var count = Math.Max(1, Math.Floor(time / times[0]));
-        for (var tries = 0; tries < 3 && Multiple(count) <= time; tries++)
-            count++;
-        return Math.Max(Multiple(count), Math.BitIncrement(time));
+        var multiple = Multiple(count);
+        for (var tries = 0; tries < 3 && multiple <= time; tries++)
+            multiple = Multiple(++count);
+        return multiple > time ? multiple : Math.Max(multiple, Math.BitIncrement(time));
     }
 
     public double Multiple(double count) =>

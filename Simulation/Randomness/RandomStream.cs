@@ -42,11 +42,7 @@ internal struct RandomStream(ulong first, ulong second)
     /// </summary>
     public static Term Next(ref Term first, ref Term second)
     {
-        var bits = Term.Apply(
-            Op.AddBits,
-            Term.Apply(Op.RotateLeft, Term.Apply(Op.AddBits, first, second), 17),
-            first
-        );
+        var bits = Term.AddBits(Term.Apply(Op.RotateLeft, Term.AddBits(first, second), 17), first);
         var mixed = second ^ first;
         first = Term.Apply(Op.RotateLeft, first, 49) ^ mixed ^ (mixed << 21);
         second = Term.Apply(Op.RotateLeft, mixed, 28);

@@ -31,23 +31,16 @@ internal sealed class SeriesLayout
     public int Count { get; }
 
     /// <summary>Adds one replicate at one time. NaN stands for no value.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(LogHistogramList sizes, int time, double[] values, SmallSizeTally? tally = null)
     {
         for (var column = 0; column < values.Length; column++)
         {
-            var value = values[column];
-            if (double.IsNaN(value))
-                continue;
-            if (signedPositions[column] < 0)
-            {
-                if (tally?.TryAdd((time * width) + column, value) != true)
-                    sizes.Add((time * width) + column, value);
-                continue;
-            }
-
-            sizes.Add((time * width) + column, Math.Max(0, value));
-            sizes.Add(BelowAt(time, column), Math.Max(0, -value));
+            if (
+                signedPositions[column] >= 0
+                || tally?.TryAdd((time * width) + column, values[column]) != true
+            )
+                AddOne(sizes, time, column, values[column]);
         }
     }
 
@@ -77,6 +70,17 @@ internal sealed class SeriesLayout
                     QuantileStyle.ExactIfKnown
                 );
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddOne(LogHistogramList sizes, int time, int column, double value)
+    {
+        if (double.IsNaN(value))
+            return;
+        var isSigned = signedPositions[column] >= 0;
+        sizes.Add((time * width) + column, isSigned ? Math.Max(0, value) : value);
+        if (isSigned)
+            sizes.Add(BelowAt(time, column), Math.Max(0, -value));
     }
 
     /// <summary>An output of an SBML model keeps the rounding that release 0.2 gave it.</summary>

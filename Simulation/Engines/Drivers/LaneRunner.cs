@@ -71,6 +71,12 @@ internal abstract class LaneRunner : IDisposable
     /// </summary>
     protected abstract bool Attend(int lane);
 
+    /// <summary>
+    /// Lets the driver end and refill flagged lanes by a shorter way, and gives those still to be attended
+    /// to. No lane is past max_events when it is called.
+    /// </summary>
+    protected virtual ulong Replace(ulong flagged) => flagged;
+
     /// <summary>Moves whatever the driver keeps for a lane.</summary>
     protected abstract void Move(int from, int to);
 
@@ -86,7 +92,7 @@ internal abstract class LaneRunner : IDisposable
     protected void NoteFilled(int lane, long stepsTaken)
     {
         begunAt[lane] = steps - stepsTaken;
-        Stepper.Restart();
+        Stepper.Restart(lane);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -108,7 +114,9 @@ internal abstract class LaneRunner : IDisposable
             while (liveLanes > 0 && steps < checkAt)
             {
                 var flagged = Stepper.Advance(liveLanes, ref steps, checkAt);
-                AttendTo(steps < checkAt ? flagged : ulong.MaxValue >> (LaneBlock.Lanes - liveLanes));
+                AttendTo(
+                    steps < checkAt ? Replace(flagged) : ulong.MaxValue >> (LaneBlock.Lanes - liveLanes)
+                );
             }
 
             if (budget.IsSpent())
@@ -120,13 +128,13 @@ internal abstract class LaneRunner : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AttendTo(ulong flagged)
     {
-        do
+        while (flagged != 0)
         {
             var lane = BitOperations.Log2(flagged);
             flagged ^= 1UL << lane;
             if (!Attend(lane))
                 Retire(lane);
-        } while (flagged != 0);
+        }
     }
 
     private long OldestBeginning()

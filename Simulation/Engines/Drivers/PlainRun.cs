@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines.Recorders;
@@ -19,6 +20,9 @@ internal sealed class PlainRun : LaneRunner
     private readonly SeriesRecorder? series;
     private readonly MeasureEvaluator? measures;
     private readonly DrawRecorder? draws;
+
+    /// <summary>Whether a replicate that loses one species leaves nothing else to be judged or recorded.</summary>
+    private readonly bool endsSimply;
     private long nextReplicate;
     private long endReplicate;
 
@@ -36,6 +40,10 @@ internal sealed class PlainRun : LaneRunner
         draws = DrawRecorder.For(point, summary);
         measures = MeasureEvaluator.For(point, Rules.Tracker);
         series = point.Setup.Record is null ? null : new(point, summary, Rules);
+        endsSimply =
+            Rules.OnlyStopAtFirst
+            && outcomes.NeedsOnlyFirstTimes
+            && (series, measures, draws, DrawnStarts) is (null, null, null, null);
     }
 
     public RangeResult Run(long from, long to, Budget budget)
@@ -75,6 +83,32 @@ internal sealed class PlainRun : LaneRunner
         return Refill(lane);
     }
 
+    /// <summary>
+    /// Short replicates spend as long in ending and starting as in their events. So the usual end, at which
+    /// one species falls in time, skips the rules that cannot apply. The lane's extinctions stay clear.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override ulong Replace(ulong flagged)
+    {
+        if (!endsSimply || failure is not null)
+            return flagged;
+        for (var left = flagged; left != 0 && nextReplicate < endReplicate; left &= left - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(left);
+            var slots = Stepper.After(lane);
+            var time = slots[timeSlot];
+            var (fallen, which) = Rules.Extinctions.CountFalls(Stepper.Before(lane), slots);
+            if (fallen != 1 || !(time <= Rules.Until))
+                continue;
+            outcomes.EndWithFirst(which, time, StepsIn(lane));
+            Load(lane, slots);
+            NoteFilled(lane, 0);
+            flagged ^= 1UL << lane;
+        }
+
+        return flagged;
+    }
+
     protected override void Move(int from, int to) => series?.Move(from, to);
 
     protected override void NoteBudgetSpent() => endReplicate = nextReplicate;
@@ -86,10 +120,7 @@ internal sealed class PlainRun : LaneRunner
         while (nextReplicate < endReplicate && failure is null)
         {
             var slots = Stepper.After(lane);
-            for (var slot = 0; slot < start.Length; slot++)
-                slots[slot] = start[slot];
-            key.For(nextReplicate).Store(slots, timeSlot + 1);
-            Rules.Replicates[lane] = nextReplicate++;
+            Load(lane, slots);
             series?.Begin(lane);
             var ruling = Start(lane, nextReplicate - 1, slots);
             if (ruling == Ruling.GoesOn)
@@ -103,6 +134,16 @@ internal sealed class PlainRun : LaneRunner
         }
 
         return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Load(int lane, LaneView slots)
+    {
+        var values = start;
+        for (var slot = 0; slot < values.Length; slot++)
+            slots[slot] = values[slot];
+        key.For(nextReplicate).Store(slots, timeSlot + 1);
+        Rules.Replicates[lane] = nextReplicate++;
     }
 
     private void EndAtStart(int lane, Ruling ruling, LaneView slots)

@@ -33,6 +33,11 @@ internal sealed record Dependents(
     /// </summary>
     private static Found? latest;
 
+    /// <summary>Whether the average species touches few rates.</summary>
+    public bool AreFew =>
+        Enumerable.Range(0, Rates.Count - 1).Sum(species => Rates[species].Length)
+        <= FewTouched * (Rates.Count - 1);
+
     /// <summary>Null if the model is too tightly coupled to gain by them.</summary>
     public static Dependents? Of(RateTable rates)
     {

@@ -15,7 +15,10 @@ internal abstract class EventPicker(double[] registers)
     /// <summary>The total rate in any state.</summary>
     public abstract double Total();
 
-    /// <summary>The total rate, if only these species have changed since the last.</summary>
+    /// <summary>Says that only these species have changed since the last total.</summary>
+    public virtual void NoteChanged(ReadOnlySpan<Amount> changes) { }
+
+    /// <summary>The total rate after the changes that were just noted.</summary>
     public virtual double TotalAfter(ReadOnlySpan<Amount> changes) => Total();
 
     /// <summary>

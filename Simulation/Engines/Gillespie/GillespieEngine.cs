@@ -40,10 +40,28 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
             return VaryingKernel.NewStepper(point, new ThinnedStep(point), safe, allowed);
 
         var rates = new RateTable(point);
-        var picker = PickerFor(rates);
         var tracked = new TrackedEvents(point, rates.Events);
-        var block = picker is RateTree ? null : KernelFor(point, rates, tracked, safe).NewBlock(allowed);
+        if (DependentsFor(rates) is { } dependents)
+            return new(point, LanesWithTrees(point, rates, tracked, dependents, allowed));
+        var picker = rates.Tape.Calls.Length > 0 ? new PartialSums(rates) : new RunningSums(rates);
+        var block = KernelFor(point, rates, tracked, safe).NewBlock(allowed);
         return new(point, new ScalarGillespie(point, rates, tracked, picker), block);
+    }
+
+    /// <summary>Where an event changes many rates, those keep the processor busy, and one lane is faster.</summary>
+    private static ScalarLanes LanesWithTrees(
+        Point point,
+        RateTable rates,
+        TrackedEvents tracked,
+        Dependents dependents,
+        VectorWidth allowed
+    )
+    {
+        var lanes =
+            allowed != VectorWidth.None && tracked.Rest is null && dependents.AreFew ? TreeLanes.Lanes : 1;
+        RateTree[] trees = [.. Enumerable.Range(0, lanes).Select(_ => new RateTree(rates, dependents))];
+        var steps = Array.ConvertAll(trees, tree => new ScalarGillespie(point, rates, tracked, tree));
+        return lanes == 1 ? new ScalarLanes(steps[0]) : new TreeLanes(steps, trees);
     }
 
     private GillespieKernel KernelFor(
@@ -59,11 +77,11 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
             : new GillespieKernel(point, rates, tracked, safe);
 
     /// <summary>
-    /// The choice decides how times are rounded, so it looks only at the model and never at the machine.
+    /// Null unless the model takes a tree. The choice decides how times are rounded, so it looks only at the
+    /// model and never at the machine.
     /// </summary>
-    private EventPicker PickerFor(RateTable rates) =>
-        rates.Tape.Calls.Length > 0 ? new PartialSums(rates)
-        : rates.Events.Count >= FewestEventsInTree && Dependents.Of(rates) is { } dependents
-            ? new RateTree(rates, dependents)
-        : new RunningSums(rates);
+    private Dependents? DependentsFor(RateTable rates) =>
+        rates.Tape.Calls.Length == 0 && rates.Events.Count >= FewestEventsInTree
+            ? Dependents.Of(rates)
+            : null;
 }

@@ -13,23 +13,27 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
     private readonly int speciesCount = point.Start.Length;
     private readonly bool mayOutgrow = MayOutgrow(point, rates.Events);
 
-    public static bool MayOutgrow(Point point, IEnumerable<LiveEvent> events) =>
-        point.Setup.HasDrawnSizes
-        || point.Start.Max()
-            + (
-                (point.Setup.MaxEvents + 1.0)
-                * events.SelectMany(live => live.Event.Changes).Select(change => change.Count).Append(0).Max()
-            )
-            >= Limits.Individuals / 2;
+    public static bool MayOutgrow(Point point, IEnumerable<LiveEvent> events)
+    {
+        long largestGain = 0;
+        foreach (var live in events)
+        {
+            for (var i = 0; i < live.Event.Changes.Count; i++)
+                largestGain = Math.Max(largestGain, live.Event.Changes[i].Count);
+        }
+
+        return point.Setup.HasDrawnSizes
+            || point.Start.Max() + ((point.Setup.MaxEvents + 1.0) * largestGain) >= Limits.Individuals / 2;
+    }
 
     protected override void DescribeShape(List<int> shape)
     {
-        shape.AddRange([mayOutgrow ? 1 : 0, rates.MayOverflow ? 1 : 0]);
+        shape.AddRange(mayOutgrow ? 1 : 0, rates.MayOverflow ? 1 : 0);
         foreach (var (live, changes) in rates.Events.Zip(tracked.Changes))
         {
-            shape.AddRange([live.MayBeNegative ? 1 : 0, changes.Length]);
+            shape.AddRange(live.MayBeNegative ? 1 : 0, changes.Length);
             foreach (var (species, count) in changes)
-                shape.AddRange([species, (int)count, (int)(count >> 32)]);
+                shape.AddRange(species, (int)count, (int)(count >> 32));
         }
     }
 
@@ -41,28 +45,31 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
         Func<Term> nextRandom
     )
     {
+        // In this order few values are needed at once, so they stay in registers.
         var bits = nextRandom();
+        var wait = BranchlessDraws.OtherExponential(bits);
         var outputs = model(before[..rates.Tape.InputCount]);
         var total = outputs[^1];
+        var next = time + wait.Over(total);
+        var anyNegative = rates.AnyNegative(outputs);
         var after = LanePicker.Stepped(
             before,
             BranchlessDraws.Below(bits, total),
             [.. tracked.Changes.Select((changes, i) => (outputs[RateTable.SumOutput(i)], changes))]
         );
-        return (after, NextTime(time, bits, total, rates.AnyNegative(outputs), after), 0);
+        return (after, NaNIfFailed(next, total, anyNegative, after), 0);
     }
 
     /// <summary>
-    /// NaN if the step fails. A NaN rate needs no test, since it reaches the time through the total.
+    /// Marks the time of a step that fails. A NaN rate needs no test, since it reaches the time through the total.
     /// </summary>
-    protected Term NextTime(Term time, Term bits, Term total, Term anyNegative, Term[] after)
+    protected Term NaNIfFailed(Term time, Term total, Term anyNegative, Term[] after)
     {
         var fails = anyNegative | (rates.MayOverflow ? Term.Equal(total, double.PositiveInfinity) : 0);
         foreach (var size in mayOutgrow ? after[..speciesCount] : [])
             fails |= Term.LessOrEqual(Limits.Individuals, size);
-        var next = time + BranchlessDraws.Exponential(Term.Apply(Op.MirrorBytes, bits), total);
 
         // A mask that is set is a NaN.
-        return next | fails;
+        return time | fails;
     }
 }

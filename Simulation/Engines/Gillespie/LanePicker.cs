@@ -15,7 +15,7 @@ internal static class LanePicker
     /// In packed selects. A plain one often shares its comparison, which then has to leave its mask register.
     /// </summary>
     private const double CostOfPlainSelect = 1.15,
-        CostOfUnpacking = 2;
+        CostOfUnpacking = 1.5;
 
     public static Term[] Stepped(
         Term[] before,

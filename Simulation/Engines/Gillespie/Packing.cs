@@ -13,8 +13,11 @@ internal sealed class Packing
 {
     private const int FractionBits = 52;
 
+    /// <summary>The bits of 1. Every word has its exponent.</summary>
+    private const long One = 0x3FFL << FractionBits;
+
     private readonly Dictionary<int, Field> fields = [];
-    private readonly List<long> unchanged = [0];
+    private readonly List<long> unchanged = [One];
 
     /// <summary>Makes room for every one of these changes.</summary>
     public Packing(IEnumerable<Amount> changes)
@@ -30,7 +33,7 @@ internal sealed class Packing
             var bits = BitOperations.Log2((ulong)(Math.Max(0, counts.Max()) - least)) + 1;
             if (used + bits > FractionBits)
             {
-                unchanged.Add(0);
+                unchanged.Add(One);
                 used = 0;
             }
 
@@ -58,15 +61,15 @@ internal sealed class Packing
             .ToDictionary(word => word.Key, word => Real.FromBits((ulong)(unchanged[word.Key] + word.Sum())));
 
     /// <summary>
-    /// Under the exponent that makes its lowest bit worth 1, a field is a whole number plus a power of two.
+    /// With the other fields cleared, a word is 1 plus the field over a power of two.
     /// </summary>
     public Term Unpack(Term[] words, int slot)
     {
         if (!fields.TryGetValue(slot, out var place))
             return 0;
         var power = Math.ScaleB(1, FractionBits - place.Shift);
-        return ((words[place.Word] & Real.FromBits(((1UL << place.Bits) - 1) << place.Shift)) | power)
-            - (power - place.Least);
+        var mask = Real.FromBits(One | (((1UL << place.Bits) - 1) << place.Shift));
+        return Term.Fma(words[place.Word] & mask, power, place.Least - power);
     }
 
     /// <summary>Where one slot's change lies, counted up from its least.</summary>

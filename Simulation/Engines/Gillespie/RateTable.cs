@@ -23,9 +23,11 @@ internal sealed class RateTable
     /// </summary>
     private const int MostFactors = 16;
 
+    private const int NodesPerEvent = 6;
+
     public RateTable(Point point)
     {
-        var graph = new Graph();
+        var graph = new Graph(expectedNodes: NodesPerEvent * point.Setup.Model.Events.Count);
         Term[] state =
         [
             .. Enumerable
@@ -36,10 +38,15 @@ internal sealed class RateTable
         var total = rates.Count > 0 ? rates[^1].Sum : 0;
         Events = rates.ConvertAll(rate => rate.Live);
         MayOverflow = !total.Bounds.IsFinite;
-        Tape = graph.Finish(
-            state.Length,
-            [.. rates.SelectMany(rate => new[] { rate.Product, rate.Sum }), total]
-        );
+        var outputs = new Term[ProductOutput(rates.Count) + 1];
+        for (var index = 0; index < rates.Count; index++)
+        {
+            outputs[ProductOutput(index)] = rates[index].Product;
+            outputs[SumOutput(index)] = rates[index].Sum;
+        }
+
+        outputs[^1] = total;
+        Tape = graph.Finish(state.Length, outputs);
     }
 
     public List<LiveEvent> Events { get; }
@@ -108,7 +115,10 @@ internal sealed class RateTable
     {
         List<Term> factors = [];
         var coefficient = Factorise(rate, factors, MostFactors);
-        var product = factors.OrderBy(factor => factor.Id).Aggregate((Term)1, (all, factor) => all * factor);
+        factors.Sort((a, b) => a.Id.CompareTo(b.Id));
+        Term product = 1;
+        foreach (var factor in factors)
+            product *= factor;
         if (coefficient == 0 || !double.IsFinite(coefficient))
         {
             coefficient = 1;
@@ -126,7 +136,7 @@ internal sealed class RateTable
             product = Term.Select(Term.Less(product, 0), 0, product);
         foreach (var (needed, count) in each.Needs)
         {
-            if (!(count == 1 && isFinite && factors.Any(factor => factor.IsSameAs(species[needed]))))
+            if (!(count == 1 && isFinite && factors.Exists(species[needed].IsSameAs)))
                 product = Term.Select(Term.Less(species[needed], count), 0, product);
         }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Orleans.Sim.Simulation.Compilation;
@@ -21,6 +22,9 @@ internal sealed class RateTree : EventPicker
     private const int Fanout = 16,
         Root = 1;
 
+    /// <summary>As a share of the total. It is many times all the rounding on the way to a leaf.</summary>
+    private const double RoundingMargin = 1e-12;
+
     private readonly FlatLists<TapeStep> steps;
     private readonly FlatLists<RateFormula> formulas;
     private readonly FlatLists<int> sums;
@@ -35,6 +39,9 @@ internal sealed class RateTree : EventPicker
         firstLeaf = FirstLeaf(rates.Events.Count);
         nodes = new double[firstLeaf + rates.Events.Count + Fanout];
     }
+
+    /// <summary>How many times a search descends.</summary>
+    public int Depth => BitOperations.Log2((uint)firstLeaf) / BitOperations.Log2(Fanout);
 
     public static int FirstLeaf(int events)
     {
@@ -59,15 +66,23 @@ internal sealed class RateTree : EventPicker
     public override double Total()
     {
         hasNegative = false;
-        Compute(steps.Count - 1);
+        ComputeRates(steps.Count - 1);
+        AddUp(steps.Count - 1);
         return hasNegative ? double.NaN : nodes[Root];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void NoteChanged(ReadOnlySpan<Amount> changes)
+    {
+        foreach (var change in changes)
+            ComputeRates(change.Species);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double TotalAfter(ReadOnlySpan<Amount> changes)
     {
         foreach (var change in changes)
-            Compute(change.Species);
+            AddUp(change.Species);
 
         // Between one species' turn and the next a rate can be half new, so a negative one is only a
         // suspicion.
@@ -97,8 +112,64 @@ internal sealed class RateTree : EventPicker
         return node - firstLeaf;
     }
 
+    /// <summary>
+    /// Moves a search down one level, with no branch. It rounds otherwise than <see cref="Pick"/> does, so
+    /// <see cref="EventAt"/> must confirm where it ends.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Compute(int changed)
+    public void Descend(ref Search search)
+    {
+        // Rounding can lead past the last event. The nodes end in zeros, where a search is never confirmed.
+        var first = Math.Min(search.Node * Fanout, nodes.Length - Fanout);
+        ref var children = ref At(ref MemoryMarshal.GetArrayDataReference(nodes), first);
+        var rest = search.Rest;
+        var quarter = Passed(
+            SumOfFour(ref children),
+            SumOfFour(ref At(ref children, 4)),
+            SumOfFour(ref At(ref children, 8)),
+            ref rest,
+            ref search.Sums
+        );
+        children = ref At(ref children, 4 * quarter);
+        var child = Passed(children, At(ref children, 1), At(ref children, 2), ref rest, ref search.Sums);
+        search.Node = first + (4 * quarter) + child;
+        search.Rest = rest;
+    }
+
+    /// <summary>
+    /// The event that <see cref="Pick"/> would give. The search has found it, unless it ended so near the
+    /// edge of a rate that rounding could matter.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int EventAt(in Search search)
+    {
+        var margin = RoundingMargin * nodes[Root];
+        return search.Rest > margin && search.Rest < nodes[search.Node] - margin
+            ? search.Node - firstLeaf
+            : Pick(search.Pick);
+    }
+
+    /// <summary>How many of three rates in a row <paramref name="rest"/> passes. It loses those.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Passed(double first, double second, double third, ref double rest, ref FourSums sums)
+    {
+        sums[1] = first;
+        sums[2] = first + second;
+        sums[3] = first + second + third;
+        var count =
+            Unsafe.BitCast<bool, byte>(rest >= first)
+            + Unsafe.BitCast<bool, byte>(rest >= first + second)
+            + Unsafe.BitCast<bool, byte>(rest >= first + second + third);
+        rest -= At(ref sums[0], count);
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double SumOfFour(ref double first) =>
+        first + At(ref first, 1) + (At(ref first, 2) + At(ref first, 3));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ComputeRates(int changed)
     {
         TapePart.Run(steps[changed], Registers);
 
@@ -111,7 +182,12 @@ internal sealed class RateTree : EventPicker
             if (product < 0)
                 hasNegative = true;
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddUp(int changed)
+    {
+        ref var tree = ref MemoryMarshal.GetArrayDataReference(nodes);
         foreach (var node in sums[changed])
             At(ref tree, node) = Sum(ref tree, node);
     }
@@ -138,4 +214,30 @@ internal sealed class RateTree : EventPicker
     /// <summary>Unchecked: every index comes from the <see cref="Dependents"/> of the same rates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double At(ref double first, int index) => ref Unsafe.Add(ref first, (uint)index);
+
+    /// <summary>A pick on its way down the tree.</summary>
+    public struct Search
+    {
+        public double Pick;
+        public int Node;
+
+        /// <summary>What is left of the pick within that node.</summary>
+        public double Rest;
+
+        /// <summary>Room for running sums, so that one can be chosen by its position. The first stays 0.</summary>
+        public FourSums Sums;
+
+        public void Begin(double pick)
+        {
+            Pick = pick;
+            Node = Root;
+            Rest = pick;
+        }
+    }
+
+    [InlineArray(4)]
+    public struct FourSums
+    {
+        private double first;
+    }
 }

@@ -11,12 +11,9 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvents tracked, EventPicker picker)
     : ScalarStep(point, tracked.Layout)
 {
-    private readonly FlatLists<Amount> changes = new(rates.Events.Select(live => live.Event.Changes));
-
-    /// <summary>For each event, its changes to the tracked slots.</summary>
-    private readonly FlatLists<Amount> trackedChanges = new(
-        rates.Events.Zip(tracked.Changes, (live, all) => all[live.Event.Changes.Count..])
-    );
+    private readonly FlatLists<Amount> changes = tracked.SpeciesChanges;
+    private readonly FlatLists<Amount> trackedChanges =
+        tracked.Layout.TrackedCount > 0 ? tracked.TrackedChanges : default;
     private readonly bool isTracking = tracked.Layout.TrackedCount > 0;
     private readonly SlotUpdate? rest = tracked.Rest;
     private readonly IncrementalUpdate? restByParts = IncrementalUpdate.IfFaster(
@@ -41,14 +38,53 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvent
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Take()
     {
-        var before = Before;
+        CatchUp();
+        return Wait() is not { } pick || Apply(picker.Pick(pick));
+    }
+
+    /// <summary>
+    /// The first part of a step: brings <see cref="ScalarStep.Before"/> and the picker up to date.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CatchUp()
+    {
+        if (picked < 0)
+        {
+            restByParts?.Restart();
+            After.CopyTo(Before, 0);
+            After.AsSpan(0, stateCount).CopyTo(picker.Registers);
+            return;
+        }
+
+        // Rules that change more than a species that has just fallen restart the step.
+        Before[timeSlot] = After[timeSlot];
+        if (isTracking)
+        {
+            foreach (var (slot, _) in trackedChanges[picked])
+                Before[slot] = After[slot];
+            foreach (var slot in rest?.Targets ?? [])
+                Before[slot] = After[slot];
+        }
+
+        foreach (var (species, _) in changes[picked])
+            picker.Registers[species] = Before[species] = After[species];
+        picker.NoteChanged(changes[picked]);
+    }
+
+    /// <summary>
+    /// The second part of a step: moves the time on, and gives the pick. Null if the step has failed, or ends
+    /// too late to need an event.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double? Wait()
+    {
         var after = After;
-        var total = CatchUp();
+        var total = picked < 0 ? picker.Total() : picker.TotalAfter(changes[picked]);
         picked = -1;
         if (!double.IsFinite(total))
         {
             after[timeSlot] = double.NaN;
-            return true;
+            return null;
         }
 
         // One word serves both draws: the wait leads with the bits that the pick takes last.
@@ -56,12 +92,19 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvent
         var bits = random.Next();
         random.Store(after, timeSlot + 1);
         eventTime = after[timeSlot] += BranchlessDraws
-            .Exponential<Real>(Real.FromBits(Real.MirrorBytes(bits)), total)
+            .OtherExponential<Real>(Real.FromBits(bits))
+            .Over(total)
             .Value;
-        if (eventTime > Until)
-            return true;
+        return eventTime > Until ? null : BranchlessDraws.Below<Real>(Real.FromBits(bits), total).Value;
+    }
 
-        picked = picker.Pick(BranchlessDraws.Below<Real>(Real.FromBits(bits), total).Value);
+    /// <summary>The last part of a step. It gives what <see cref="Take"/> does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Apply(int pickedEvent)
+    {
+        var before = Before;
+        var after = After;
+        picked = pickedEvent;
         var needsAttention = false;
         foreach (var (species, count) in changes[picked])
         {
@@ -123,35 +166,6 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvent
         foreach (var slot in rest.Targets)
             hasFallen |= Extinctions.Fell(before[slot], after[slot], levels[slot]);
         return hasFallen;
-    }
-
-    /// <summary>
-    /// Brings <see cref="ScalarStep.Before"/> and the picker up to date, and gives the total rate.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double CatchUp()
-    {
-        if (picked < 0)
-        {
-            restByParts?.Restart();
-            After.CopyTo(Before, 0);
-            After.AsSpan(0, stateCount).CopyTo(picker.Registers);
-            return picker.Total();
-        }
-
-        // Rules that change more than a species that has just fallen restart the step.
-        Before[timeSlot] = After[timeSlot];
-        if (isTracking)
-        {
-            foreach (var (slot, _) in trackedChanges[picked])
-                Before[slot] = After[slot];
-            foreach (var slot in rest?.Targets ?? [])
-                Before[slot] = After[slot];
-        }
-
-        foreach (var (species, _) in changes[picked])
-            picker.Registers[species] = Before[species] = After[species];
-        return picker.TotalAfter(changes[picked]);
     }
 
     private string NameOf(int index) => rates.Events[index].Event.Name;

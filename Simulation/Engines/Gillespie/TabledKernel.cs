@@ -1,6 +1,7 @@
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines.Stepping;
 using Orleans.Sim.Simulation.Points;
+using Orleans.Sim.Simulation.Randomness;
 
 namespace Orleans.Sim.Simulation.Engines.Gillespie;
 
@@ -32,6 +33,8 @@ internal sealed class TabledKernel(Point point, RateTable rates, TrackedEvents t
     )
     {
         Term[] after = [.. prepared[^WrittenCount..], .. prepared[EventTable.FirstOtherRow..^WrittenCount]];
-        return (after, NextTime(time, nextRandom(), prepared[EventTable.TotalRow], 0, after), 0);
+        var total = prepared[EventTable.TotalRow];
+        var next = time + BranchlessDraws.OtherExponential(nextRandom()).Over(total);
+        return (after, NaNIfFailed(next, total, 0, after), 0);
     }
 }

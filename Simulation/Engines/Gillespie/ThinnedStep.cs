@@ -29,10 +29,11 @@ internal sealed class ThinnedStep : VaryingStep
         var time = before[TimeSlot];
         var barrier = before[BarrierSlot];
         var bits = before[^1];
+        var wait = BranchlessDraws.OtherExponential(bits);
         var nextInstant = Term.Fma(time, 1.2e-16, time + 1e-300);
         var reach = time + before[WindowSlot];
         var end = point.Setup.ReadsTime
-            ? Lesser(Term.Select(Term.Less(reach, nextInstant), nextInstant, reach), barrier)
+            ? Term.Lesser(Term.Select(Term.Less(reach, nextInstant), nextInstant, reach), barrier)
             : barrier;
         var (bound, mayTurn) = Survey(graph, before, end);
 
@@ -40,7 +41,7 @@ internal sealed class ThinnedStep : VaryingStep
         // instant.
         var isBounded = Term.Less(bound, double.PositiveInfinity);
         var retries = point.Setup.ReadsTime ? (~isBounded | mayTurn) & Term.Less(nextInstant, end) : 0;
-        var candidate = time + BranchlessDraws.Exponential(Term.Apply(Op.MirrorBytes, bits), bound);
+        var candidate = time + wait.Over(bound);
         var isEmpty = ~(Term.LessOrEqual(candidate, end) & isBounded);
         var next = Term.Select(retries, time, Term.Select(isEmpty, end, candidate));
         var pick = Term.Select(
@@ -137,8 +138,6 @@ internal sealed class ThinnedStep : VaryingStep
                 .First(species => registers[Tape.Outputs[species]] >= Limits.Individuals)
         );
     }
-
-    private static Term Lesser(Term a, Term b) => Term.Select(Term.Less(a, b), a, b);
 
     /// <summary>The rules count a random intervention, when they carry it out.</summary>
     private IReadOnlyList<Amount> ChangesOf(ModelEvent each) =>

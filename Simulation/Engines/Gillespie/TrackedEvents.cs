@@ -19,12 +19,23 @@ internal sealed class TrackedEvents
     /// <summary>Shared terms could make the walk through an expression take exponential time.</summary>
     private const int MostTermsWalked = 100 * Limits.Species;
 
-    public TrackedEvents(Point point, IEnumerable<LiveEvent> events)
+    private readonly List<LiveEvent> events;
+    private FlatLists<Amount>? speciesChanges;
+    private FlatLists<Amount>? trackedChanges;
+
+    public TrackedEvents(Point point, List<LiveEvent> events)
     {
+        this.events = events;
         Layout = LaneLayout.For(point, hasBarrier: false);
         var tracked = new TrackedSlots(point, Layout);
         Watched = tracked.Watched;
-        var sums = Layout.TrackedCount > 0 ? WholeSums(tracked, point.Start.Length) : [];
+        if (Layout.TrackedCount == 0)
+        {
+            Changes = [.. events.Select(live => live.Event.Changes.ToArray())];
+            return;
+        }
+
+        var sums = WholeSums(tracked, point.Start.Length);
         var weights = sums.SelectMany(sum => sum.Value, (sum, term) => (Slot: sum.Key, term))
             .ToLookup(each => each.term.Species, each => new Amount(each.Slot, each.term.Count));
         Changes = [.. events.Select(live => ChangesOf(live.Event))];
@@ -35,18 +46,15 @@ internal sealed class TrackedEvents
         });
 
         Amount[] ChangesOf(ModelEvent each) =>
-            Layout.TrackedCount == 0
-                ? [.. each.Changes]
-                :
-                [
-                    .. tracked.ChangesWithCounts(each),
-                    .. ModelEvent.Sum(
-                        each.Changes.SelectMany(
-                            change => weights[change.Species],
-                            (change, weight) => weight with { Count = weight.Count * change.Count }
-                        )
-                    ),
-                ];
+            [
+                .. tracked.ChangesWithCounts(each),
+                .. ModelEvent.Sum(
+                    each.Changes.SelectMany(
+                        change => weights[change.Species],
+                        (change, weight) => weight with { Count = weight.Count * change.Count }
+                    )
+                ),
+            ];
     }
 
     public LaneLayout Layout { get; }
@@ -56,6 +64,14 @@ internal sealed class TrackedEvents
 
     /// <summary>For each event, its changes to the species and then to tracked slots.</summary>
     public Amount[][] Changes { get; }
+
+    /// <summary>For each event, its changes to the species alone.</summary>
+    public FlatLists<Amount> SpeciesChanges =>
+        speciesChanges ??= new(events.Select(live => live.Event.Changes));
+
+    /// <summary>For each event, its changes to the tracked slots alone.</summary>
+    public FlatLists<Amount> TrackedChanges =>
+        trackedChanges ??= new(events.Zip(Changes, (live, all) => all[live.Event.Changes.Count..]));
 
     /// <summary>What is still to be worked out after those changes, if anything is.</summary>
     public SlotUpdate? Rest { get; }

@@ -19,7 +19,7 @@ internal sealed class LeslieKernel(Point point, ScalarLeslie scalar, Tape moment
         for (var species = 0; species < after.Length; species++)
         {
             if (species % 2 == 0 && nextRandom() is var bits)
-                normals = LeslieStep.Normals(bits, Term.Apply(Op.MirrorBytes, bits), Root);
+                normals = LeslieStep.Normals(bits, Term.MirrorBytes(bits), Root);
             var mean = moments[2 * species];
             var variance = moments[(2 * species) + 1];
             after[species] = LeslieStep.Next(

@@ -71,7 +71,7 @@ internal sealed class ScalarLeslie(Point point, Tape moments)
             if (species % 2 == 0 && random.Next() is var bits)
                 normals = LeslieStep.Normals<Real>(
                     Real.FromBits(bits),
-                    Real.FromBits(Real.MirrorBytes(bits)),
+                    Real.MirrorBytes(Real.FromBits(bits)),
                     x => Math.Sqrt(x.Value)
                 );
             var normal = species % 2 == 0 ? normals.First : normals.Second;

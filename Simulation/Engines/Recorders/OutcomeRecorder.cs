@@ -15,6 +15,17 @@ internal sealed class OutcomeRecorder(SampleSummary summary, ReplicateRules rule
     /// <summary>The slot of each watched quantity.</summary>
     private readonly int[] watch = rules.Tracker.Slots.Watched;
 
+    /// <summary>Whether <see cref="EndWithFirst"/> records all that <see cref="End"/> would.</summary>
+    public bool NeedsOnlyFirstTimes => summary.FinalSizes.Length == 0;
+
+    /// <summary>For a replicate in which only this one went extinct.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndWithFirst(int loser, double time, long events)
+    {
+        summary.CountReplicate(events);
+        summary.First[loser].Add(time);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void End(int lane, long events, LaneView state)
     {

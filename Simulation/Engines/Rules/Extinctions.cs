@@ -48,6 +48,9 @@ internal sealed class Extinctions
 
     public int WatchedCount => watch.Length;
 
+    /// <summary>Whether one that falls can bring down no other.</summary>
+    public bool FallSingly => emptied is null;
+
     /// <summary>
     /// Whether a second fall can change a size. It cannot if nothing is emptied, or if all that is at or
     /// below the threshold is 0 already.
@@ -100,16 +103,7 @@ internal sealed class Extinctions
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Review(int replicate, double time, LaneView before, LaneView after)
     {
-        // Which species fell cannot be predicted, so it is found with arithmetic rather than branches.
-        var fallen = 0;
-        var which = 0;
-        for (var w = 0; w < watch.Length; w++)
-        {
-            var fell = Unsafe.BitCast<bool, byte>(Fell(before[watch[w]], after[watch[w]], levels[w]));
-            fallen += fell;
-            which += w * fell;
-        }
-
+        var (fallen, which) = CountFalls(before, after);
         if (fallen == 0)
             return false;
         if (fallen > 1 || emptied is not null)
@@ -117,6 +111,25 @@ internal sealed class Extinctions
         after[watch[which]] = 0;
         NoteFall(replicate, which, time, isAlone: true);
         return false;
+    }
+
+    /// <summary>How many fell in a step and, if that is one, which.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Fallen, int Which) CountFalls(LaneView before, LaneView after)
+    {
+        // Which species fell cannot be predicted, so it is found with arithmetic rather than branches.
+        var fallen = 0;
+        var which = 0;
+        var slots = watch;
+        var floors = levels.AsSpan(0, slots.Length);
+        for (var w = 0; w < slots.Length; w++)
+        {
+            var fell = Unsafe.BitCast<bool, byte>(Fell(before[slots[w]], after[slots[w]], floors[w]));
+            fallen += fell;
+            which += w * fell;
+        }
+
+        return (fallen, which);
     }
 
     public void CopyTo(int replicate, Extinctions target, int targetReplicate)

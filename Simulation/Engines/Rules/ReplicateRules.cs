@@ -37,7 +37,6 @@ internal sealed class ReplicateRules
     private readonly SafeCondition safe;
     private readonly bool hasSafeCondition;
     private readonly Intervener? intervener;
-    private readonly bool hasConditions;
     private readonly Intervener.InterventionObserver observer;
     private readonly int stopAfter;
     private readonly int timeSlot;
@@ -60,7 +59,6 @@ internal sealed class ReplicateRules
         timeSlot = layout.TimeSlot;
         hasSafeCondition = safe.Tape is not null;
         intervener = point.Setup.Model.Interventions.Count > 0 ? new(point) : null;
-        hasConditions = intervener?.HasConditions ?? false;
         observer = ObserveIntervention;
         stopAfter = point.Setup.ExtinctionsToStop;
         maxEvents = point.Setup.MaxEvents;
@@ -91,13 +89,21 @@ internal sealed class ReplicateRules
     /// <summary>By lane.</summary>
     public Extinctions Extinctions { get; }
 
+    /// <summary>Whether the first extinction and the end time are the only rules.</summary>
+    public bool OnlyStopAtFirst =>
+        stopAfter == 1
+        && !hasSafeCondition
+        && !layout.HasBarrier
+        && Extinctions.FallSingly
+        && Observer is null;
+
     /// <summary>The number of the replicate in each lane.</summary>
     public long[] Replicates { get; }
 
     public double Until
     {
         get;
-        set => field = stepper.Scalar.Until = value;
+        set => stepper.SetUntil(field = value);
     }
 
     /// <summary>Why the last ruling was <see cref="Ruling.Failed"/>.</summary>
@@ -146,8 +152,8 @@ internal sealed class ReplicateRules
         if (!layout.HasBarrier)
             return Ruling.GoesOn;
         var isNewTime = time >= before[layout.BarrierSlot];
-        if (hasConditions)
-            intervener!.Note(before, before[timeSlot]);
+        if (intervener is { HasConditions: true })
+            intervener.Note(before, before[timeSlot]);
         else if (!isNewTime && after[layout.SignalSlot] == 0)
             return Ruling.GoesOn;
         return Intervene(lane, after, isNewTime);
@@ -179,7 +185,7 @@ internal sealed class ReplicateRules
     private bool Stops(int lane, double time, LaneView before, LaneView after)
     {
         if (Extinctions.Review(lane, time, before, after))
-            stepper.Restart();
+            stepper.Restart(lane);
         return Extinctions.CountIn(lane) >= stopAfter || (hasSafeCondition && safe.Holds(after, time));
     }
 
@@ -202,11 +208,11 @@ internal sealed class ReplicateRules
     /// </summary>
     private bool Fails(int lane, long steps, LaneView after)
     {
-        stepper.Retake(lane);
+        var step = stepper.Retake(lane);
         var isPastLimit = steps > maxEvents && !(after[timeSlot] > Until);
         if (!isPastLimit && !layout.HasFailed(after))
             return false;
-        Failure = stepper.Scalar.Explain(Replicates[lane], isPastLimit);
+        Failure = step.Explain(Replicates[lane], isPastLimit);
         return true;
     }
 

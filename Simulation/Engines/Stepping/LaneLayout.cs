@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Points;
 
@@ -62,6 +63,7 @@ internal readonly record struct LaneLayout(int StateCount, bool HasBarrier, int 
         return slots;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool HasFailed(LaneView slots) =>
         double.IsNaN(slots[TimeSlot]) || (HasBarrier && slots[SignalSlot] == Failed);
 }

@@ -6,7 +6,7 @@ namespace Orleans.Sim.Simulation.Engines.Stepping;
 
 /// <summary>
 /// Advances a point's replicates, one in each lane, until one needs attention. It has the lanes of a compiled
-/// kernel, or else one lane that a <see cref="ScalarStep"/> moves.
+/// kernel, or else <see cref="ScalarLanes"/>.
 /// </summary>
 internal sealed class LaneStepper : IDisposable
 {
@@ -18,11 +18,17 @@ internal sealed class LaneStepper : IDisposable
 
     /// <summary>See <see cref="TrackedSlots.LowestScore"/>. It is -1 if there is none.</summary>
     private readonly int lowestScore;
-    private double scalarHorizon;
+    private readonly ScalarLanes scalars;
+    private readonly double[] scalarHorizons;
 
     public LaneStepper(Point point, ScalarStep scalar, LaneBlock? block)
+        : this(point, new ScalarLanes(scalar), block) { }
+
+    public LaneStepper(Point point, ScalarLanes scalars, LaneBlock? block = null)
     {
-        Scalar = scalar;
+        var scalar = scalars.Steps[0];
+        this.scalars = scalars;
+        scalarHorizons = new double[scalars.Steps.Length];
         this.block = block;
         timeSlot = scalar.Layout.TimeSlot;
         lowestScore = point.Setup.Splitting is null
@@ -34,25 +40,33 @@ internal sealed class LaneStepper : IDisposable
             : Math.Max(1, (1 << 14) / (point.Setup.Model.Events.Count + point.Start.Length));
     }
 
-    public ScalarStep Scalar { get; }
+    /// <summary>That of the first lane.</summary>
+    public ScalarStep Scalar => scalars.Steps[0];
 
-    public int Lanes => block?.Capacity ?? 1;
+    public int Lanes => block?.Capacity ?? scalars.Steps.Length;
 
     /// <summary>About a millisecond's worth, whatever the size of the model.</summary>
     public long StepsBetweenChecks { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public LaneView Before(int lane) => block is null ? Scalar.Before : block.Before(lane);
+    public LaneView Before(int lane) => block is null ? scalars.Steps[lane].Before : block.Before(lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public LaneView After(int lane) => block is null ? Scalar.After : block.After(lane);
+    public LaneView After(int lane) => block is null ? scalars.Steps[lane].After : block.After(lane);
 
     /// <summary>To be called once a lane has been given another replicate, or another state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Restart()
+    public void Restart(int lane)
     {
         if (block is null)
-            Scalar.Restart();
+            scalars.Steps[lane].Restart();
+    }
+
+    /// <summary>See <see cref="ScalarStep.Until"/>.</summary>
+    public void SetUntil(double until)
+    {
+        foreach (var step in scalars.Steps)
+            step.Until = until;
     }
 
     /// <summary>The lane needs attention once its time passes this.</summary>
@@ -60,7 +74,7 @@ internal sealed class LaneStepper : IDisposable
     public void SetHorizon(int lane, double horizon)
     {
         if (block is null)
-            scalarHorizon = horizon;
+            scalarHorizons[lane] = horizon;
         else
             block.Held(lane)[StepKernel.HorizonSlot] = horizon;
     }
@@ -81,7 +95,7 @@ internal sealed class LaneStepper : IDisposable
     public ulong Advance(int lanes, ref long steps, long last)
     {
         if (block is null)
-            return AdvanceScalar(ref steps, last);
+            return AdvanceScalar(lanes, ref steps, last);
         ulong flagged;
         do
         {
@@ -91,13 +105,13 @@ internal sealed class LaneStepper : IDisposable
     }
 
     /// <summary>
-    /// Takes a lane's last step again as a <see cref="ScalarStep"/>, which can explain what a kernel only
-    /// flags.
+    /// Gives a <see cref="ScalarStep"/> that has taken the lane's last step, and so can explain what a kernel
+    /// only flags.
     /// </summary>
-    public void Retake(int lane)
+    public ScalarStep Retake(int lane)
     {
         if (block is null)
-            return;
+            return scalars.Steps[lane];
         var before = block.Before(lane);
         var after = block.After(lane);
         for (var slot = 0; slot < Scalar.After.Length; slot++)
@@ -106,24 +120,42 @@ internal sealed class LaneStepper : IDisposable
         Scalar.Take();
         for (var slot = 0; slot < Scalar.After.Length; slot++)
             after[slot] = Scalar.After[slot];
+        return Scalar;
     }
 
-    public void Move(int from, int to) => block?.Move(from, to);
+    public void Move(int from, int to)
+    {
+        if (block is not null)
+        {
+            block.Move(from, to);
+            return;
+        }
+
+        scalars.Swap(from, to);
+        scalarHorizons[to] = scalarHorizons[from];
+    }
 
     public void Dispose() => block?.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ulong AdvanceScalar(ref long steps, long last)
+    private ulong AdvanceScalar(int lanes, ref long steps, long last)
     {
-        bool needsAttention;
+        var all = scalars.Steps;
+        ulong flagged;
         do
         {
-            needsAttention =
-                Scalar.Take()
-                || hasSafeCondition
-                || Scalar.After[timeSlot] > scalarHorizon
-                || (lowestScore >= 0 && Scalar.After[lowestScore] < Scalar.Before[lowestScore]);
-        } while (++steps < last && !needsAttention);
-        return needsAttention ? 1UL : 0;
+            flagged = scalars.Take(lanes);
+            for (var lane = 0; lane < lanes; lane++)
+            {
+                var after = all[lane].After;
+                if (
+                    hasSafeCondition
+                    || after[timeSlot] > scalarHorizons[lane]
+                    || (lowestScore >= 0 && after[lowestScore] < all[lane].Before[lowestScore])
+                )
+                    flagged |= 1UL << lane;
+            }
+        } while (++steps < last && flagged == 0);
+        return flagged;
     }
 }

@@ -34,9 +34,7 @@ internal abstract class StepKernel(
     /// <summary>Past this many operations, compiling would take minutes.</summary>
     private const int LargestKernel = 100_000;
 
-    private readonly int[] watch = new TrackedSlots(point, layout).Watched;
-
-    private readonly int? lowestScore = new TrackedSlots(point, layout).LowestScore;
+    private readonly TrackedSlots trackedSlots = new(point, layout);
 
     /// <summary>Then being low is no news, and only a fall from above is.</summary>
     private readonly bool mayRestBelowFloor =
@@ -51,13 +49,21 @@ internal abstract class StepKernel(
                 || (point.Setup.Stop != StopRule.First && Extinctions.MattersAgain(point, each.Index))
             );
 
+    private int[] Watch => trackedSlots.Watched;
+
+    /// <summary>Then only the least of the watched need be compared with it.</summary>
+    private bool HasOneFloor =>
+        !mayRestBelowFloor
+        && point.Setup.ExtinctionsToStop <= 1
+        && point.Levels.All(level => level == point.Levels[0]);
+
     /// <summary>The slots before the time.</summary>
     protected int StateCount => layout.TimeSlot;
 
     /// <summary>
     /// The held slots after the floors are for values that are worked out outside the compiled step.
     /// </summary>
-    protected int FirstPreparedSlot => FirstFloorSlot + watch.Length;
+    protected int FirstPreparedSlot => FirstFloorSlot + Watch.Length;
 
     protected virtual int Lanes => LaneBlock.Lanes;
 
@@ -93,10 +99,18 @@ internal abstract class StepKernel(
         };
         if (isInterpreted)
             return new(LaneKernel.Interpreted(model, width, slots, () => Build(slots)), uniforms);
-        List<int> shape = [StateCount, lowestScore ?? -1, mayRestBelowFloor ? 1 : 0, watch.Length, .. watch];
+        List<int> shape =
+        [
+            StateCount,
+            trackedSlots.LowestScore ?? -1,
+            mayRestBelowFloor ? 1 : 0,
+            HasOneFloor ? 1 : 0,
+        ];
+        shape.AddRange([Watch.Length, .. Watch]);
         shape.AddRange(tracking is null ? [0] : [tracking.Targets.Length, .. tracking.Targets]);
         tracking?.Tape.DescribeShape(shape);
         model.DescribeShape(shape);
+        shape.Add(model.ZeroRegister);
         DescribeShape(shape);
         safeCondition.Tape?.DescribeShape(shape);
         var kernel = LaneKernel.For(GetType().Name, shape, width, slots, () => Build(slots));
@@ -121,6 +135,25 @@ internal abstract class StepKernel(
         Func<Term> nextRandom
     );
 
+    private Term AnyFell(Term[] before, Term[] after, Term[] floors)
+    {
+        if (HasOneFloor && Watch.Length > 0)
+            return Term.LessOrEqual(Least(Watch), floors[0]);
+        Term anyFell = 0;
+        foreach (var (slot, floor) in Watch.Zip(floors))
+        {
+            var isLow = Term.LessOrEqual(after[slot], floor);
+            anyFell |= mayRestBelowFloor ? isLow & Term.Less(floor, before[slot]) : isLow;
+        }
+
+        return anyFell;
+
+        Term Least(ReadOnlySpan<int> slots) =>
+            slots is [var only]
+                ? after[only]
+                : Term.Lesser(Least(slots[..(slots.Length / 2)]), Least(slots[(slots.Length / 2)..]));
+    }
+
     private Tape Build(LaneSlots slots)
     {
         var graph = new Graph();
@@ -130,11 +163,16 @@ internal abstract class StepKernel(
         var uniforms = inputs[(slots.Moving + slots.Held)..];
         var first = inputs[StateCount + 1];
         var second = inputs[StateCount + 2];
+
+        // The model's 0 stays a constant, since a select of 0 costs less.
         var (after, time, needsAttention) = Step(
             before,
             inputs[StateCount],
             held[FirstPreparedSlot..slots.Held],
-            state => Expand(model, state, uniforms),
+            state =>
+                model.Expand(graph, register =>
+                    register == model.ZeroRegister ? 0 : Leaf(register, state, uniforms)
+                ),
             () => RandomStream.Next(ref first, ref second)
         );
 
@@ -148,22 +186,17 @@ internal abstract class StepKernel(
         }
 
         needsAttention |= ~Term.LessOrEqual(time, held[HorizonSlot]);
-        foreach (var (w, slot) in watch.Index())
-        {
-            var floor = held[FirstFloorSlot + w];
-            var isLow = Term.LessOrEqual(after[slot], floor);
-            needsAttention |= mayRestBelowFloor ? isLow & Term.Less(floor, before[slot]) : isLow;
-        }
-
-        if (lowestScore is { } lowest)
+        needsAttention |= AnyFell(before, after, held[FirstFloorSlot..FirstPreparedSlot]);
+        if (trackedSlots.LowestScore is { } lowest)
             needsAttention |= Term.Less(after[lowest], before[lowest]);
         if (safeCondition.Tape is { } safe)
             needsAttention |= Expand(safe, [.. after[..(safe.InputCount - 1)], time], uniforms)[0];
         return graph.Finish(slots.Count, [.. after, time, first, second, needsAttention]);
 
         Term[] Expand(Tape tape, Term[] state, Term[] constants) =>
-            tape.Expand(graph, register =>
-                register < state.Length ? state[register] : constants[register - state.Length]
-            );
+            tape.Expand(graph, register => Leaf(register, state, constants));
+
+        static Term Leaf(int register, Term[] state, Term[] constants) =>
+            register < state.Length ? state[register] : constants[register - state.Length];
     }
 }

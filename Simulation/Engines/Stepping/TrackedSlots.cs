@@ -39,10 +39,6 @@ internal sealed class TrackedSlots
             var isKept = each.SeesEveryStep || each.Kind is StatisticKind.Initial or StatisticKind.Count;
             statistics.Add(new(each, isKept ? first + Count++ : -1, reading));
         }
-
-        EventCounters = statistics
-            .SelectMany(each => each.Statistic.Events, (each, name) => (name, each.Slot))
-            .ToLookup(each => each.name, each => each.Slot);
     }
 
     public int Count { get; private set; }
@@ -54,7 +50,10 @@ internal sealed class TrackedSlots
     public IReadOnlyList<TrackedStatistic> Statistics => statistics;
 
     /// <summary>The slots that count an event, by its name.</summary>
-    public ILookup<string, int> EventCounters { get; }
+    public ILookup<string, int> EventCounters =>
+        field ??= statistics
+            .SelectMany(each => each.Statistic.Events, (each, name) => (name, each.Slot))
+            .ToLookup(each => each.name, each => each.Slot);
 
     /// <summary>
     /// Under splitting, the slot of the lowest score so far. Each fall of it needs attention.

@@ -151,6 +151,66 @@ public class LargeModelTests
         Assert.Equal("e0", rates.Events[tree.Pick(tree.Total())].Event.Name);
     }
 
+    [Theory]
+    [InlineData("0.5", "")]
+    [InlineData("0.5", "extinction: {at: 2, stop: never}\nrecord: {every: 0.25}")]
+    [InlineData("0.5", "extinction: {watch: [N], at: 1100}")]
+    [InlineData("0.5", "max_events: 2000")]
+    [InlineData("(6.5 - N[i])", "extinction: {stop: never}")]
+    public void Trees_in_several_lanes_agree_with_one_tree(string deathRate, string rules)
+    {
+        var point = TestStudies
+            .Read(
+                $$"""
+                model:
+                  dimensions: {patch: 300}
+                  species: {"N[patch]": 4}
+                  events:
+                    birth[i in patch]: N[i] -> 2 N[i] @ 0.3 * N[i]
+                    death[i in patch]: N[i] -> 0 @ N[i] * {{deathRate}}
+                    crowding[i in patch]: 2 N[i] -> N[i] @ 0.01 * N[i]^2
+                    move[i in patch]: N[i] -> N[mod(i, 300) + 1] @ 0.1 * N[i]
+                until: 2
+                {{rules}}
+                """
+            )
+            .At(0)
+            .Point;
+        var lanes = new GillespieEngine(VectorWidth.Bits128);
+        using var stepper = lanes.NewStepper(point, new(point), allowsKernel: true);
+        Assert.Equal(TreeLanes.Lanes, stepper.Lanes);
+        Assert.Equal(
+            Tree.Run(point, 0, 21, Budget.Unlimited).Text(),
+            lanes.Run(point, 0, 21, Budget.Unlimited).Text()
+        );
+    }
+
+    [Fact]
+    public void A_search_finds_the_event_that_a_pick_does_even_at_the_edge_of_a_rate()
+    {
+        var rates = new RateTable(Web(30, ""));
+        var tree = new RateTree(rates, Dependents.Of(rates));
+        double[] sizes = [.. Enumerable.Range(0, 30).Select(i => i % 4 == 0 ? 0 : Math.Pow(3, i % 11))];
+        sizes.CopyTo(tree.Registers, 0);
+        var total = tree.Total();
+        var outputs = rates.Tape.Evaluate(sizes);
+        var edges = rates.Events.Select((_, i) => outputs[RateTable.SumOutput(i)]);
+        var picks = edges
+            .SelectMany(edge =>
+                new[] { Math.BitDecrement(edge), edge, Math.BitIncrement(edge), edge * 0.9999 }
+            )
+            .Where(pick => pick >= 0)
+            .Concat([0, total]);
+        Assert.All(picks, pick =>
+        {
+            RateTree.Search search = default;
+            search.Begin(pick);
+            for (var level = 0; level < tree.Depth; level++)
+                tree.Descend(ref search);
+            Assert.Equal(tree.Pick(pick), tree.EventAt(search));
+        });
+    }
+
     private static string Sizes(int species) =>
         string.Join(", ", Enumerable.Range(0, species).Select(i => $"S{i}: 10"));
 

@@ -76,8 +76,11 @@ public class QuantileTests
         var sum = new LogHistogram();
         foreach (var part in sample.Chunk(random.Next(1, (sample.Length / 3) + 2)).Select(Of))
         {
-            if (random.Next(2) == 0)
+            var way = random.Next(3);
+            if (way == 0)
                 sum.Merge(part);
+            else if (way == 1)
+                sum.Merge(Binary.Read(Binary.Write(part.Write), LogHistogram.Read));
             else
                 sum.MergeStored(new(new MemoryStream(Binary.Write(part.Write))));
         }
