@@ -6,9 +6,9 @@ namespace Orleans.Sim.Simulation;
 /// </summary>
 internal static class Binary
 {
-    public static byte[] Write(Action<BinaryWriter> write)
+    public static byte[] Write(Action<BinaryWriter> write, int expectedLength = 0)
     {
-        using var stream = new MemoryStream();
+        using var stream = new MemoryStream(expectedLength);
         using var writer = new BinaryWriter(stream);
         write(writer);
         return stream.ToArray();

@@ -10,6 +10,8 @@ internal static class ResultsReader
     private const int ReadAhead = 256,
         ReadAheadWithSeries = 4;
 
+    private const int Groups = 8;
+
     /// <summary>
     /// With <paramref name="isPartial"/>, a point that the store lacks is pending. Otherwise it was lost, and
     /// is computed again.
@@ -20,19 +22,32 @@ internal static class ResultsReader
         bool isPartial
     )
     {
-        Queue<Task<Answer?>> pending = [];
         var most = study.PointsInMemory(study.Setup.Record is null ? ReadAhead : ReadAheadWithSeries);
-        for (long index = 0, next = 0; index < study.Design.Count; index++)
+        var groupSize = Math.Max(1, most / Groups);
+        Queue<Task<Answer?[]>> pending = [];
+        for (long index = 0, next = 0; index < study.Design.Count; )
         {
-            while (next < study.Design.Count && pending.Count < most)
-                pending.Enqueue(Read(study, next++, service));
+            for (; next < study.Design.Count && pending.Count < most / groupSize; next += groupSize)
+                pending.Enqueue(
+                    ReadGroup(study, next, (int)Math.Min(groupSize, study.Design.Count - next), service)
+                );
             service.Cancellation.ThrowIfCancellationRequested();
-            var answer = await pending.Dequeue();
-            if (answer is null && !isPartial)
-                answer = await LostPoints.ReadOrRecompute(study, service, () => Read(study, index, service));
-            yield return new(index, answer ?? new(study.At(index), null, null));
+            foreach (var found in await pending.Dequeue())
+            {
+                var answer = found;
+                if (answer is null && !isPartial)
+                    answer = await LostPoints.ReadOrRecompute(study, service, () =>
+                        Read(study, index, service)
+                    );
+                yield return new(index, answer ?? new(study.At(index), null, null));
+                index++;
+            }
         }
     }
+
+    /// <summary>An embedded store answers on the caller's thread, so each group gets its own.</summary>
+    private static Task<Answer?[]> ReadGroup(Study study, long first, int count, StudyService service) =>
+        Task.Run(() => Task.WhenAll(Enumerable.Range(0, count).Select(i => Read(study, first + i, service))));
 
     private static async Task<Answer?> Read(Study study, long index, StudyService service)
     {

@@ -115,8 +115,10 @@ internal sealed class FanOut(
         if (needed == end)
             return;
         end = needed;
-        foreach (var (attempt, _) in flights.Where(flight => flight.Value.To > end).ToList())
+        foreach (var (attempt, range) in flights)
         {
+            if (range.To <= end)
+                continue;
             flights.Remove(attempt);
             placement.Abandon(attempt);
         }

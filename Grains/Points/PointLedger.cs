@@ -46,7 +46,9 @@ internal sealed class PointLedger
     public PointAnswer? AnswerFor(long replicates)
     {
         var needed = Needed(replicates);
-        var whole = pieces.Find(piece => piece.IsAnswer && piece.Range == new ReplicateRange(0, needed));
+        Piece? whole = null;
+        foreach (var piece in pieces)
+            whole ??= piece.IsAnswer && piece.Range == new ReplicateRange(0, needed) ? piece : null;
         if (needed < replicates)
             return needed == 0 || whole is not null ? new(null, failed!.Value.Failure) : null;
         return whole is null ? null : new(whole.Summary, null);
@@ -83,15 +85,17 @@ internal sealed class PointLedger
         long reached = 0;
         var chain = Chain(
             end,
-            pieces.Concat(promised.Select(range => new Piece(range, [], IsAnswer: false)))
+            [.. pieces, .. promised.Select(range => new Piece(range, [], IsAnswer: false))]
         );
-        foreach (var (from, to) in chain.Select(piece => piece.Range).Append(new(end, end)))
+        foreach (var piece in chain)
         {
-            if (from > reached)
-                gaps.Add(new(reached, from));
-            reached = to;
+            if (piece.Range.From > reached)
+                gaps.Add(new(reached, piece.Range.From));
+            reached = piece.Range.To;
         }
 
+        if (end > reached)
+            gaps.Add(new(reached, end));
         return gaps;
     }
 
@@ -176,8 +180,11 @@ internal sealed class PointLedger
     /// Disjoint pieces below <paramref name="end"/>, in order: at each step the earliest, and of those the
     /// longest.
     /// </summary>
-    private static List<Piece> Chain(long end, IEnumerable<Piece> candidates)
+    private static List<Piece> Chain(long end, List<Piece> candidates)
     {
+        // A cheap point never has more than one.
+        if (candidates.Count <= 1)
+            return candidates is [var only] && only.Range.To <= end ? [only] : [];
         List<Piece> chain = [];
         foreach (
             var piece in candidates

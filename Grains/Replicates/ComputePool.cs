@@ -20,7 +20,7 @@ internal sealed class ComputePool(int threads) : IDisposable
     private readonly FairQueue<Job> queue = new();
     private readonly Stack<Worker> idleWorkers = [];
     private readonly HashSet<Job> running = [];
-    private readonly ResultBatcher results = new();
+    private readonly ResultBatcher results = new(TimeProvider.System);
     private Dictionary<string, TimeSpan> usage = [];
     private volatile bool isContended;
     private int busy;

@@ -10,11 +10,17 @@ internal sealed class ResultBatcher : IDisposable
     private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(25);
 
     private readonly Lock gate = new();
-    private readonly Timer timer;
+    private readonly ITimer timer;
     private List<Action> held = [];
     private bool isDisposed;
 
-    public ResultBatcher() => timer = new(_ => DeliverAll());
+    public ResultBatcher(TimeProvider clock) =>
+        timer = clock.CreateTimer(
+            _ => DeliverAll(),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
 
     /// <summary>
     /// Results are held only while more ranges are <paramref name="waiting"/> than are held, so the threads

@@ -23,14 +23,17 @@ internal static class Corrections
     ];
 
     /// <summary>What the point's key gains: nothing, for most points.</summary>
-    public static byte[] KeyPart(Point point) =>
-        System.Text.Encoding.UTF8.GetBytes(
-            string.Join(
-                ';',
-                All.Where(each => each.Affects(point))
-                    .Select(each => each.Name)
-                    .Append(point.Setup.Engine.CorrectionOf(point))
-                    .OfType<string>()
-            )
-        );
+    public static byte[] KeyPart(Point point)
+    {
+        List<string> names = [];
+        foreach (var correction in All)
+        {
+            if (correction.Affects(point))
+                names.Add(correction.Name);
+        }
+
+        if (point.Setup.Engine.CorrectionOf(point) is { } own)
+            names.Add(own);
+        return System.Text.Encoding.UTF8.GetBytes(string.Join(';', names));
+    }
 }

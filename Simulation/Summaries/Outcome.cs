@@ -58,9 +58,13 @@ internal readonly record struct SeriesValue(double Time, int Species, Spread Siz
 
 internal static class OutcomeNames
 {
+    private static readonly string[] Names = Array.ConvertAll(Enum.GetNames<OutcomeKind>(), name =>
+        name.ToLowerInvariant()
+    );
+
     extension(OutcomeKind kind)
     {
         /// <summary>As the tables write it.</summary>
-        public string Name => kind.ToString().ToLowerInvariant();
+        public string Name => Names[(int)kind];
     }
 }

@@ -12,6 +12,10 @@ internal static class Numbers
             0 => "0",
             double.PositiveInfinity => "inf",
             double.NegativeInfinity => "-inf",
+            // Whole numbers are common, and far quicker to write as such.
+            > -1e15 and < 1e15 when value == Math.Floor(value) => ((long)value).ToString(
+                CultureInfo.InvariantCulture
+            ),
             _ => value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e'),
         };
 
