@@ -184,23 +184,25 @@ internal sealed class VectorInstructions(ILGenerator il, VectorWidth width)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<double> MirrorBytes(Vector512<double> value) =>
-        Avx512BW
-            .Shuffle(
-                value.AsByte(),
-                Vector512
-                    .Create(
-                        MirrorLow,
-                        MirrorHigh,
-                        MirrorLow,
-                        MirrorHigh,
-                        MirrorLow,
-                        MirrorHigh,
-                        MirrorLow,
-                        MirrorHigh
-                    )
-                    .AsByte()
-            )
-            .AsDouble();
+        Avx512BW.IsSupported
+            ? Avx512BW
+                .Shuffle(
+                    value.AsByte(),
+                    Vector512
+                        .Create(
+                            MirrorLow,
+                            MirrorHigh,
+                            MirrorLow,
+                            MirrorHigh,
+                            MirrorLow,
+                            MirrorHigh,
+                            MirrorLow,
+                            MirrorHigh
+                        )
+                        .AsByte()
+                )
+                .AsDouble()
+            : Vector512.Create(MirrorBytes(value.GetLower()), MirrorBytes(value.GetUpper()));
 
     /// <summary>
     /// The overload whose first parameter is this vector, and whose others are the same or a shift distance.

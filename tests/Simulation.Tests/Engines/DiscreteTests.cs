@@ -38,7 +38,7 @@ public class DiscreteTests
     {
         var point = TestStudies.Read(yaml).At(0).Point;
         var plain = new DiscreteEngine(VectorWidth.None).Run(point, 3, 150, Budget.Unlimited).Text();
-        foreach (var width in Enum.GetValues<VectorWidth>().Where(width => width <= Machine.WidestVector))
+        foreach (var width in Enum.GetValues<VectorWidth>())
             Assert.Equal(plain, new DiscreteEngine(width).Run(point, 3, 150, Budget.Unlimited).Text());
     }
 

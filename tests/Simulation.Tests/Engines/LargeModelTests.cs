@@ -22,7 +22,7 @@ public class LargeModelTests
     public void Lanes_with_packed_changes_agree_with_the_scalar_engine(int species, string rules)
     {
         var point = Web(species, rules);
-        Assert.All(Enum.GetValues<VectorWidth>().Where(width => width <= Machine.WidestVector), width =>
+        Assert.All(Enum.GetValues<VectorWidth>(), width =>
             Assert.Equal(
                 Plain.Run(point, 0, 40, Budget.Unlimited).Text(),
                 new GillespieEngine(width).Run(point, 0, 40, Budget.Unlimited).Text()

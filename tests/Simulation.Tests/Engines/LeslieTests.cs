@@ -59,7 +59,7 @@ public sealed class LeslieTests
             .At(0)
             .Point;
         var plain = new LeslieEngine(VectorWidth.None).Run(point, 3, 300, Budget.Unlimited);
-        foreach (var width in Enum.GetValues<VectorWidth>().Where(width => width <= Machine.WidestVector))
+        foreach (var width in Enum.GetValues<VectorWidth>())
         {
             var lanes = new LeslieEngine(width).Run(point, 3, 300, Budget.Unlimited);
             Assert.Equal(plain.Failure, lanes.Failure);

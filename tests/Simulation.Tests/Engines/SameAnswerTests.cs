@@ -10,9 +10,7 @@ public class SameAnswerTests
 {
     private static readonly GillespieEngine[] Engines =
     [
-        .. Enum.GetValues<VectorWidth>()
-            .Where(width => width <= Machine.WidestVector)
-            .Select(width => new GillespieEngine(width)),
+        .. Enum.GetValues<VectorWidth>().Select(width => new GillespieEngine(width)),
         new(Machine.WidestVector) { FewestEventsInTable = 1 },
     ];
 

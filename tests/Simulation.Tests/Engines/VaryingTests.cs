@@ -138,7 +138,6 @@ public sealed class VaryingTests
             .Point;
         Assert.Single(
             Enum.GetValues<VectorWidth>()
-                .Where(width => width <= Machine.WidestVector)
                 .Select(width =>
                     model == "two-prey" ? (Engine)new LeslieEngine(width) : new GillespieEngine(width)
                 )

@@ -107,7 +107,7 @@ public class MeasureTests
     {
         var point = PointOf(model + Rules + Measures);
         var whole = point.Run(0, 300).Text();
-        foreach (var width in Enum.GetValues<VectorWidth>().Where(each => each <= Machine.WidestVector))
+        foreach (var width in Enum.GetValues<VectorWidth>())
         {
             Engine engine = point.Engine switch
             {
