@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
-from . import licenses, wheel
+from . import licenses, startup, wheel
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -38,6 +38,8 @@ def publish(platform: str, folder: Path, precompiles: bool) -> None:
 
     ending = ".exe" if platform.startswith("win") else ""
     command = (folder / f"Orleans.Sim.Client{ending}").rename(folder / f"orleans-sim{ending}")
+    if precompiles and platform == startup.own_platform():
+        startup.record_profiles(command)
 
     # Packages give their files modes that would keep other users of a shared machine out.
     for file in folder.iterdir():

@@ -90,3 +90,19 @@ def test_both_packages_have_the_version_of_the_command(unpacked: Path) -> None:
 
     assert project["version"] == version
     assert f"\nVersion: {version}\n" in (ROOT / "bindings/r/DESCRIPTION").read_text()
+
+
+@pytest.mark.skipif(not os.environ.get("DOWNLOADS"), reason="only a precompiled archive has profiles")
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="profiles need two cores")
+@pytest.mark.parametrize("command", ["run", "validate"])
+def test_a_start_changes_no_profile_and_leaves_no_copy(unpacked: Path, tmp_path: Path, command: str) -> None:
+    (tmp_path / "a.yaml").write_text(STUDY)
+    (tmp_path / "temporary").mkdir()
+    profile = unpacked / f"{command}.jitprofile"
+    before = profile.read_bytes()
+
+    for folder in "temporary", "missing":
+        output_of(unpacked / "orleans-sim", command, "a.yaml", cwd=tmp_path, env={"TMPDIR": str(tmp_path / folder)})
+
+    assert profile.read_bytes() == before
+    assert list((tmp_path / "temporary").iterdir()) == []
