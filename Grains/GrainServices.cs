@@ -33,6 +33,7 @@ internal static class GrainServices
         silo.Services.AddSingleton(_ => new ComputePool(threads));
         silo.Services.AddSingleton(typeof(GrainReferences<>));
         silo.Services.AddSingleton<RangeSimulator>();
+        silo.Services.AddSingleton<LocalRanges>();
         silo.Services.AddSingleton<RangePlacement>();
         silo.Services.AddSingleton<StudyCache>();
         silo.Services.AddSingleton<UsageReporter>();

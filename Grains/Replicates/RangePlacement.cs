@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Orleans.Runtime.MembershipService.SiloMetadata;
 using Orleans.Runtime.Placement;
 using Orleans.Sim.Grains.Interfaces;
@@ -16,10 +15,10 @@ internal sealed class RangePlacement(
     ISiloMetadataCache metadata,
     ILocalSiloDetails local,
     ComputePool pool,
-    RangeSimulator simulator,
+    LocalRanges localRanges,
     GrainReferences<IReplicateGrain> replicates,
     TimeProvider clock
-) : IDisposable
+)
 {
     public const string ThreadsKey = "threads";
 
@@ -29,9 +28,6 @@ internal sealed class RangePlacement(
     private static readonly TimeSpan Distrust = TimeSpan.FromSeconds(5);
 
     private readonly Lock gate = new();
-
-    /// <summary>The ranges that run here with no grain of their own.</summary>
-    private readonly ConcurrentDictionary<Guid, CancellationTokenSource> localRanges = new();
     private Worker[] workers = [];
     private MembershipVersion? known;
 
@@ -73,7 +69,7 @@ internal sealed class RangePlacement(
         try
         {
             if (isFirst && worker.Address.Equals(local.SiloAddress))
-                return await RunLocally(attempt, order, isWanted);
+                return await localRanges.Run(attempt, order, isWanted);
             var grain = GrainOf(attempt);
             while (isWanted())
             {
@@ -99,44 +95,12 @@ internal sealed class RangePlacement(
 
     public void Abandon(Guid attempt)
     {
-        if (localRanges.TryGetValue(attempt, out var cancellation))
-            cancellation.Cancel();
-        else
+        if (!localRanges.TryCancel(attempt))
             GrainOf(attempt).Abandon().Ignore();
-    }
-
-    public void Dispose()
-    {
-        foreach (var cancellation in localRanges.Values)
-            cancellation.Cancel();
     }
 
     private IReplicateGrain GrainOf(Guid attempt) =>
         replicates.For(GrainIdKeyExtensions.CreateGuidKey(attempt));
-
-    private async Task<RangeReply?> RunLocally(Guid attempt, RangeOrder order, Func<bool> isWanted)
-    {
-        // It has no timer and so needs no disposing, which would race with cancelling.
-        var cancellation = localRanges[attempt] = new();
-        try
-        {
-            var work = simulator.Simulate(order, cancellation.Token);
-            while (isWanted())
-            {
-                await work.WaitAtMost(GrainTiming.LongestPoll, clock);
-                if (work.IsCompleted)
-                    return await work;
-            }
-
-            await cancellation.CancelAsync();
-            work.Ignore();
-            return null;
-        }
-        finally
-        {
-            localRanges.TryRemove(attempt, out _);
-        }
-    }
 
     private Worker Choose(string user)
     {

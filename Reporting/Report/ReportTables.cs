@@ -1,6 +1,8 @@
 using Orleans.Sim.Reporting.Saved;
 using Orleans.Sim.Simulation.Designs;
 using Orleans.Sim.Simulation.Estimation;
+using Orleans.Sim.Simulation.Estimation.Comparisons;
+using Orleans.Sim.Simulation.Estimation.SobolIndices;
 using Orleans.Sim.Simulation.Models.Indexing;
 using Orleans.Sim.Simulation.Tables;
 using Orleans.Sim.Simulation.Text;
@@ -120,34 +122,12 @@ internal sealed class ReportTables(SavedResults results, PointsDigest digest, Ht
             "low",
             "high"
         );
-        Other(
-            "comparisons",
-            "Comparisons",
-            study.Design.Axes,
-            "outcome",
-            "species",
-            "measure",
-            "difference",
-            "low",
-            "high",
-            "ratio",
-            "ratio_low",
-            "ratio_high"
-        );
+        Other("comparisons", "Comparisons", study.Design.Axes, ComparisonSurvey.Columns);
         Other(
             "sensitivity",
             "Sobol indices",
             [.. study.Design.Axes.Where(axis => axis.Sampled is null)],
-            "outcome",
-            "species",
-            "measure",
-            "parameter",
-            "first_order",
-            "first_low",
-            "first_high",
-            "total",
-            "total_low",
-            "total_high"
+            SobolSurvey.Columns
         );
         Other("likelihood", "Likelihood of the data", study.Design.Axes, "log_likelihood", "se", "particles");
         Other(

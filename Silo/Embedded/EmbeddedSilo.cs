@@ -41,7 +41,9 @@ internal sealed class EmbeddedSilo : IGrainCaller, IAsyncDisposable
     public async Task<T> Call<T>(Func<IGrainFactory, Task<T>> call, CancellationToken cancellation) =>
         await call((await starting).Services.GetRequiredService<IGrainFactory>()).WaitAsync(cancellation);
 
-    /// <summary>The results grain has no state and the store is in this process, so no message is needed.</summary>
+    /// <summary>
+    /// The results grain has no state and the store is in this process, so no message is needed.
+    /// </summary>
     public async Task<T> CallResults<T>(Func<IResultsGrain, Task<T>> call, CancellationToken cancellation) =>
         await call(new ResultsGrain((await starting).Services.GetRequiredService<Store>()))
             .WaitAsync(cancellation);

@@ -15,7 +15,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
 {
     private const int LargestBatch = 1024;
 
-    /// <summary>After a batch of this many, more are on their way, and a short wait saves several flushes.</summary>
+    /// <summary>
+    /// After a batch of this many, more are on their way, and a short wait saves several flushes.
+    /// </summary>
     private const int BusyBatch = 4;
     private static readonly TimeSpan GatheringTime = TimeSpan.FromMilliseconds(3);
 
@@ -85,7 +87,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IAsyncDisposable
         await worker;
     }
 
-    /// <summary>False if the store is busy or has failed. The queue then gives the answer, or the fault.</summary>
+    /// <summary>
+    /// False if the store is busy or has failed. The queue then gives the answer, or the fault.
+    /// </summary>
     private bool TryAtOnce(Func<SqliteStore, bool> read)
     {
         if (!gate.TryEnter())

@@ -48,29 +48,16 @@ internal static class PathFromStart
     }
 
     private static Setup Undisturbed(Setup setup, Engine engine, long mostSteps) =>
-        new()
-        {
-            Model = setup.Model with
+        setup.ForOnePath(
+            setup.Model.WithContinuousSizes() with
             {
-                Events =
-                [
-                    .. setup.Model.Events.Select(each => each.IsReversible ? each with { Needs = [] } : each),
-                ],
                 Interventions = [],
                 Outputs = [],
             },
-            Engine = engine,
-            Seed = setup.Seed,
-            Parameters = setup.Parameters,
-            DynamicParameterCount = setup.DynamicParameterCount,
-            Definitions = setup.Definitions,
-            StepValues = setup.StepValues,
-            DynamicDefinitionCount = setup.DynamicDefinitionCount,
-            Watch = [.. setup.Watch.Where(quantity => quantity < setup.SpeciesCount)],
-            Stop = StopRule.Never,
-            SafeWhen = null,
-            Record = null,
-            MaxEvents = mostSteps,
-            KeepsFinalSizes = false,
-        };
+            engine,
+            [.. setup.Watch.Where(quantity => quantity < setup.SpeciesCount)],
+            observed: new(),
+            record: null,
+            mostSteps
+        );
 }

@@ -136,6 +136,8 @@ internal sealed record Model
         : Generations.Count > 0 ? ModelKind.Generations
         : ModelKind.Events;
 
+    public bool HasIndexedSpecies => Species.Any(species => species.Name.EndsWith(']'));
+
     public bool HasDiscreteTime => Kind != ModelKind.Events;
 
     /// <summary>A size that reaches this fails its replicate.</summary>
@@ -182,4 +184,13 @@ internal sealed record Model
             .Select(each => each.Rate)
             .Concat(Generations.SelectMany(each => new[] { each.Growth, each.Birth }))
             .Concat(Interventions.SelectMany(each => each.Expressions));
+
+    /// <summary>
+    /// For sizes that are not counts: a net rate can then run backwards from reactants at 0.
+    /// </summary>
+    public Model WithContinuousSizes() =>
+        this with
+        {
+            Events = [.. Events.Select(each => each.IsReversible ? each with { Needs = [] } : each)],
+        };
 }

@@ -52,8 +52,8 @@ internal readonly struct Real(double value) : IReal<Real>
     public static Real AddBits(Real a, Real b) => FromBits(a.Bits + b.Bits);
 
     /// <summary>
-    /// Byte 7 moves to byte 6 and leaves 0 behind, and bytes 0 to 5 are reversed. So the low 52 bits lead with
-    /// those that trailed.
+    /// Byte 7 moves to byte 6 and leaves 0 behind, and bytes 0 to 5 are reversed. So the low 52 bits lead
+    /// with those that trailed.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Real MirrorBytes(Real a) =>

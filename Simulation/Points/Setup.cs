@@ -278,6 +278,36 @@ internal sealed class Setup
         return copy;
     }
 
+    /// <summary>
+    /// The same values under another model and engine, with no rule that could stop a path early.
+    /// </summary>
+    public Setup ForOnePath(
+        Model model,
+        EngineTraits engine,
+        int[] watch,
+        Observations observed,
+        Recording? record,
+        long mostSteps
+    ) =>
+        new()
+        {
+            Model = model,
+            Engine = engine,
+            Seed = Seed,
+            Parameters = Parameters,
+            DynamicParameterCount = DynamicParameterCount,
+            Definitions = Definitions,
+            StepValues = StepValues,
+            DynamicDefinitionCount = DynamicDefinitionCount,
+            Watch = watch,
+            Observed = observed,
+            Stop = StopRule.Never,
+            SafeWhen = null,
+            Record = record,
+            MaxEvents = mostSteps,
+            KeepsFinalSizes = false,
+        };
+
     public string NameOf(int quantity) => DerivedAt(quantity)?.Name ?? Model.Species[quantity].Name;
 
     /// <summary>Null for a species.</summary>

@@ -16,6 +16,16 @@ internal static class Variates
     /// <summary>Strictly between 0 and 1.</summary>
     public static double Uniform(ref RandomStream r) => ((long)(r.Next() >> 12) + 0.5) * (1.0 / (1L << 52));
 
+    /// <summary>One of some items, whose shares add up to 1.</summary>
+    public static T Choice<T>(ref RandomStream r, T[] items, Func<T, double> shareOf)
+    {
+        var left = Uniform(ref r);
+        var picked = 0;
+        while (picked < items.Length - 1 && (left -= shareOf(items[picked])) > 0)
+            picked++;
+        return items[picked];
+    }
+
     /// <summary>With mean 1.</summary>
     public static double Exponential(ref RandomStream r) => -PortableMath.Log(Uniform(ref r));
 

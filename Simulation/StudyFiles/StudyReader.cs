@@ -5,9 +5,11 @@ using Orleans.Sim.Simulation.Estimation.Comparisons;
 using Orleans.Sim.Simulation.Estimation.Fitting;
 using Orleans.Sim.Simulation.Estimation.Influences;
 using Orleans.Sim.Simulation.Estimation.SobolIndices;
+using Orleans.Sim.Simulation.Estimation.Thresholds;
 using Orleans.Sim.Simulation.Expressions;
 using Orleans.Sim.Simulation.Models;
 using Orleans.Sim.Simulation.Models.Indexing;
+using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.StudyFiles.Data;
 using Orleans.Sim.Simulation.Text;
 
@@ -109,6 +111,14 @@ internal sealed class StudyReader
         var name = section["name"].AsText("'name'", faults)?.Value.Trim()
             ?? Path.GetFileNameWithoutExtension(source.Path);
         var description = section["description"].AsText("'description'", faults)?.Value.Trim() ?? "";
+        return ReadKeys(section, root.Place) is { } keys && CheckTogether(keys) is { } parts
+            ? Assemble(name, description, keys, parts)
+            : null;
+    }
+
+    /// <summary>Reads what can be read before the study's names are known.</summary>
+    private GivenKeys? ReadKeys(Section section, SourceLocation start)
+    {
         var flags = StudyValues.ReadFlags(source.Overrides, faults);
         arrays.ExpectReplacements([section["parameters"], .. flags]);
         var model = ReadModel(section.Required("model", "two-predators"));
@@ -119,7 +129,7 @@ internal sealed class StudyReader
         var rules = RulesReader.Read(section, data.DefaultUntil, arrays, faults);
         var rare = RareReader.Read(section["rare"], arrays, faults);
         var engineFlag = Flag("--engine", source.Overrides.Engine);
-        var enginePlace = (engineFlag ?? section["engine"] ?? root).Place;
+        var enginePlace = (engineFlag ?? section["engine"])?.Place ?? start;
         var engineName = Either(section["engine"], engineFlag, node =>
             node.AsKeyword("the engine", EngineCatalog.Names, faults)
         );
@@ -147,12 +157,24 @@ internal sealed class StudyReader
         );
         if (section["points"] is not null && faults.ErrorCount > errorsBefore)
             faults.HideDeclarations();
-        if (model is null || arrays.Rereading is not null)
-            return null;
+        return model is null || arrays.Rereading is not null
+            ? null
+            : new(section, flags, model, data, rules, rare, values)
+            {
+                EngineName = engineName,
+                EnginePlace = enginePlace,
+                Seed = (ulong)(seed ?? 1),
+                Replicates = replicates,
+            };
+    }
 
+    /// <summary>Chooses the engine, reads the keys that use names, and checks every name.</summary>
+    private CheckedParts? CheckTogether(GivenKeys keys)
+    {
+        var (section, flags, model, data, rules, rare, values) = keys;
         var scope = values.ApplyTo(model, faults);
         data.Declare(scope);
-        var engine = EngineCatalog.Choose(engineName, enginePlace, model, faults);
+        var engine = EngineCatalog.Choose(keys.EngineName, keys.EnginePlace, model, faults);
         if (model.NeedsOde is var (place, what) && !engine.FollowsOnePath)
         {
             faults.Add(
@@ -165,13 +187,7 @@ internal sealed class StudyReader
 
         var leapError = ReadLeapError(section["leap_error"], engine);
         if (!engine.CountsIndividuals)
-            model = model with
-            {
-                Events =
-                [
-                    .. model.Events.Select(each => each.IsReversible ? each with { Needs = [] } : each),
-                ],
-            };
+            model = model.WithContinuousSizes();
         var observed = new ObservationReader(model, scope, arrays, rules, faults);
         var threshold = ThresholdReader.Read(
             IfNamesAreKnown("threshold"),
@@ -209,31 +225,40 @@ internal sealed class StudyReader
             );
         }
 
-        var isSaltelli = values.Design.Axes is [.., { Sampled.Design: Saltelli.Name }];
         var setup = new SetupBuilder(scope, model, rules, observed)
         {
             Engine = engine,
-            Seed = (ulong)(seed ?? 1),
+            Seed = keys.Seed,
             Threshold = threshold,
             LeapError = leapError,
             Uncertainty = uncertainty,
             Rare = rare,
-            HasIndependentPoints = isSaltelli && !engine.IsDeterministic,
+            HasIndependentPoints = keys.IsSaltelli && !engine.IsDeterministic,
         }.Build();
         rare?.Check(setup, rules, threshold);
-        if (faults.ErrorCount > 0)
-            return null;
-        replicates = engine.IsDeterministic
-            ? new(1)
-            : replicates ?? (rare is null ? new(DefaultReplicates) : RareReader.DefaultGoal);
+        return faults.ErrorCount > 0
+            ? null
+            : new(setup, engine, scope, observed, threshold, compared, figures);
+
+        YamlNode? IfNamesAreKnown(string key) => faults.HidesDeclarations ? null : section[key];
+    }
+
+    /// <summary>Checks the values at the points, and adds the estimators.</summary>
+    private Study? Assemble(string name, string description, GivenKeys keys, CheckedParts parts)
+    {
+        var (section, _, _, data, rules, rare, values) = keys;
+        var (setup, engine, scope, observed, threshold, compared, figures) = parts;
+        var replicates = engine.IsDeterministic
+            ? new ReplicateGoal(1)
+            : keys.Replicates ?? (rare is null ? new(DefaultReplicates) : RareReader.DefaultGoal);
         if (setup.HasIndependentPoints && replicates.Count < 2)
             faults.Add(
                 section["sample"]!.Place,
                 "a saltelli design needs at least 2 replicates, to take their noise out",
                 "raise 'replicates'; 20 to 100 is usual"
             );
-        InterventionChecks.CheckEngine(setup, enginePlace, faults);
-        observed.CheckEngine(engine, enginePlace);
+        InterventionChecks.CheckEngine(setup, keys.EnginePlace, faults);
+        observed.CheckEngine(engine, keys.EnginePlace);
         var resolver = new PointResolver(
             setup,
             scope,
@@ -243,9 +268,9 @@ internal sealed class StudyReader
             observed.Levels,
             threshold?.Parameters ?? []
         );
-        resolver.Check(values.Design, section["record"]?.Place, enginePlace, faults);
+        resolver.Check(values.Design, section["record"]?.Place, keys.EnginePlace, faults);
         var stoppingRule = replicates.NewStoppingRule();
-        var ofData = new DataModelBuilder(data, setup, values, faults).BuildEstimator(enginePlace);
+        var ofData = new DataModelBuilder(data, setup, values, faults).BuildEstimator(keys.EnginePlace);
         Estimator?[] estimators =
         [
             compared is var (along, reference)
@@ -253,7 +278,7 @@ internal sealed class StudyReader
                 : null,
             stoppingRule,
             threshold,
-            isSaltelli ? new SobolAnalysis()
+            keys.IsSaltelli ? new SobolAnalysis()
             : values.Design.Axes is [.., { Sampled: not null }] ? new Influence()
             : null,
             ofData,
@@ -280,8 +305,6 @@ internal sealed class StudyReader
                     ),
                 Warnings = faults.All,
             };
-
-        YamlNode? IfNamesAreKnown(string key) => faults.HidesDeclarations ? null : section[key];
     }
 
     /// <summary>The flag's value if there is one. The file's is checked either way.</summary>
@@ -400,4 +423,35 @@ internal sealed class StudyReader
                 arrays.Structural.Concat(mayBeUnused)
             );
     }
+
+    private sealed record GivenKeys(
+        Section Section,
+        List<YamlMap> Flags,
+        Model Model,
+        DataReader Data,
+        Rules Rules,
+        RareReader? Rare,
+        StudyValues Values
+    )
+    {
+        public required string? EngineName { get; init; }
+
+        public required SourceLocation EnginePlace { get; init; }
+
+        public required ulong Seed { get; init; }
+
+        public required ReplicateGoal? Replicates { get; init; }
+
+        public bool IsSaltelli => Values.Design.Axes is [.., { Sampled.Design: Saltelli.Name }];
+    }
+
+    private sealed record CheckedParts(
+        Setup Setup,
+        Engine Engine,
+        Scope Scope,
+        ObservationReader Observed,
+        Threshold? Threshold,
+        (Axis Along, long Reference)? Compared,
+        List<FigureRequest> Figures
+    );
 }

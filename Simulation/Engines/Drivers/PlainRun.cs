@@ -21,7 +21,9 @@ internal sealed class PlainRun : LaneRunner
     private readonly MeasureEvaluator? measures;
     private readonly DrawRecorder? draws;
 
-    /// <summary>Whether a replicate that loses one species leaves nothing else to be judged or recorded.</summary>
+    /// <summary>
+    /// Whether a replicate that loses one species leaves nothing else to be judged or recorded.
+    /// </summary>
     private readonly bool endsSimply;
     private long nextReplicate;
     private long endReplicate;

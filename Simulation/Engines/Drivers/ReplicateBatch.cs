@@ -72,10 +72,6 @@ internal sealed class ReplicateBatch : LaneRunner
 
     public Failure? FailureOf(int member) => failures[member];
 
-    /// <summary>The size of a watched quantity, as the member's last advance left it.</summary>
-    public double WatchedValueOf(int member, int watched) =>
-        SlotsOf(member)[Rules.Tracker.Slots.Watched[watched]];
-
     /// <summary>
     /// A member's measures so far, with NaN for those that <c>given</c> leaves out; or why one has no value.
     /// </summary>

@@ -101,11 +101,9 @@ internal sealed record Dependents(
         var formulas = new RateFormula[rates.Events.Count];
         for (var index = 0; index < formulas.Length; index++)
         {
-            var product = tape.Outputs[RateTable.ProductOutput(index)];
-            var (a, b) =
-                product >= first && tape.Steps[product - first] is (Op.Multiply, var x, var y, _)
-                    ? (x, y)
-                    : (product, one);
+            var factors = rates.FactorsOf(tape.Outputs[RateTable.ProductOutput(index)]);
+            var a = factors[0];
+            var b = factors.Length > 1 ? factors[1] : one;
             formulas[index] = new(Coefficient: double.NaN, a, b, RateTree.FirstLeaf(formulas.Length) + index);
             readingRates[a].Add(index);
             readingRates[b].Add(index);

@@ -21,10 +21,7 @@ internal static class EventOrder
     {
         // A tree adds up fewer nodes when the rates that a species affects are neighbours. Models without
         // indexed species keep the order that stored results depend on.
-        if (
-            model.Events.Count >= RateTree.FewestEvents
-            && model.Species.Any(species => species.Name.EndsWith(']'))
-        )
+        if (model.Events.Count >= RateTree.FewestEvents && model.HasIndexedSpecies)
             return
             [
                 .. model.Events.OrderBy(each => each.Needs.Concat(each.Changes).FirstOrDefault().Species),

@@ -10,7 +10,7 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 /// events is stored; a lane finds its block among those, and then adds up that block again. The sums are
 /// rounded as those of the <see cref="RateTable"/> are. One thread may use it at a time.
 /// </summary>
-internal sealed unsafe class EventTable
+internal sealed unsafe partial class EventTable
 {
     /// <summary>
     /// The prepared rows: the total rate, which is NaN if a rate is negative, and then the new values of the
@@ -21,11 +21,6 @@ internal sealed unsafe class EventTable
 
     /// <summary>Every event costs as much as the one that changes the most slots.</summary>
     public const int MostChanges = 12;
-
-    /// <summary>
-    /// Enough independent sums to keep the processor busy while each waits for its last addition.
-    /// </summary>
-    private const int SumsAtOnce = 8;
 
     private readonly RateTable rates;
     private readonly RateFactors factors;
@@ -60,19 +55,7 @@ internal sealed unsafe class EventTable
     /// <summary>
     /// No more than it takes, so that the rows of a model of this size stay in the fastest cache.
     /// </summary>
-    public static int Lanes => Math.Max(32, SumsAtOnce * Vector<double>.Count);
-
-    // Its scratch rows are the factors, a row of ones, the picks, their blocks, and the sums around each
-    // block.
-    private int OnesRow => factors.RowCount;
-
-    private int PickRow => OnesRow + 1;
-
-    private int BlockRow => OnesRow + 2;
-
-    private int FirstSumRow => OnesRow + 3;
-
-    private int RowCount => FirstSumRow + blockCount + 1;
+    public static int Lanes => Math.Max(32, 2 * FourSums.Lanes);
 
     /// <summary>A kernel that fills the held slots from <paramref name="firstSlot"/>, and then runs the step.</summary>
     public LaneKernel Before(LaneKernel step, int firstSlot)
@@ -122,52 +105,11 @@ internal sealed unsafe class EventTable
     private void Pick<TKind>(Entry* entries, double* rows, double* prepared, int lanes)
         where TKind : struct
     {
-        for (var lane = 0; lane < lanes; lane += SumsAtOnce * Vector<double>.Count)
+        for (var lane = 0; lane < lanes; lane += 2 * FourSums.Lanes)
             SumRates<TKind>(entries, rows + (FirstSumRow * Lanes), lane);
         for (var lane = 0; lane < lanes; lane += 4 * Vector<double>.Count)
             FindBlocks(rows + lane, prepared + lane);
         FindEvents<TKind>(entries, rows, lanes);
-    }
-
-    /// <summary>Events that fill up the last block have a rate of 0.</summary>
-    private Entry[] NewEntries(Memory memory)
-    {
-        var rows = memory.Rows;
-        var ones = rows + (OnesRow * Lanes);
-        new Span<double>(ones, Lanes).Fill(1);
-        var table = new Entry[blockCount * blockLength];
-        Array.Fill(table, new(0, ones, ones, isPair: false));
-        foreach (var (index, each) in factors.Factors.Index())
-        {
-            var isPair = each.Length == 2;
-            table[index] = new(
-                rates.Events[index].Coefficient,
-                RowOf(each[0]),
-                isPair ? RowOf(each[1]) : ones,
-                isPair
-            );
-        }
-
-        return table;
-
-        double* RowOf(int factor) =>
-            factors.RowOf(factor) is { } row ? rows + (row * Lanes) : memory.Before + (factor * Lanes);
-    }
-
-    /// <summary>Each event's changes in turn, filled up with ones that add 0 to the picks.</summary>
-    private Change[] NewChanges(Memory memory)
-    {
-        var changes = new Change[blockCount * blockLength * changeCount];
-        Array.Fill(changes, new(memory.Rows + (PickRow * Lanes), 0));
-        for (var index = 0; index < blockCount * blockLength; index++)
-        {
-            foreach (
-                var (i, (slot, count)) in tracked.Changes[Math.Min(index, rates.Events.Count - 1)].Index()
-            )
-                changes[(index * changeCount) + i] = new(memory.NewRowOf(slot), count);
-        }
-
-        return changes;
     }
 
     /// <summary>The first row of sums stays 0.</summary>
@@ -175,54 +117,29 @@ internal sealed unsafe class EventTable
     private void SumRates<TKind>(Entry* entry, double* sums, nint lane)
         where TKind : struct
     {
-        var s0 = Vector<double>.Zero;
-        var s1 = s0;
-        var s2 = s0;
-        var s3 = s0;
-        var s4 = s0;
-        var s5 = s0;
-        var s6 = s0;
-        var s7 = s0;
+        FourSums low = default;
+        FourSums high = default;
         for (var left = blockCount; left > 0; left--)
         {
             for (var end = entry + blockLength; entry < end; entry++)
             {
                 var coefficient = new Vector<double>(entry->Coefficient);
-                var a = (Vector<double>*)(entry->A + lane);
+                var a = entry->A + lane;
                 if (typeof(TKind) == typeof(WithPairs) && entry->IsPair)
                 {
-                    var b = (Vector<double>*)(entry->B + lane);
-                    s0 = Vector.FusedMultiplyAdd(coefficient, a[0] * b[0], s0);
-                    s1 = Vector.FusedMultiplyAdd(coefficient, a[1] * b[1], s1);
-                    s2 = Vector.FusedMultiplyAdd(coefficient, a[2] * b[2], s2);
-                    s3 = Vector.FusedMultiplyAdd(coefficient, a[3] * b[3], s3);
-                    s4 = Vector.FusedMultiplyAdd(coefficient, a[4] * b[4], s4);
-                    s5 = Vector.FusedMultiplyAdd(coefficient, a[5] * b[5], s5);
-                    s6 = Vector.FusedMultiplyAdd(coefficient, a[6] * b[6], s6);
-                    s7 = Vector.FusedMultiplyAdd(coefficient, a[7] * b[7], s7);
+                    var b = entry->B + lane;
+                    low.AddProduct(coefficient, a, b);
+                    high.AddProduct(coefficient, a + FourSums.Lanes, b + FourSums.Lanes);
                     continue;
                 }
 
-                s0 = Vector.FusedMultiplyAdd(coefficient, a[0], s0);
-                s1 = Vector.FusedMultiplyAdd(coefficient, a[1], s1);
-                s2 = Vector.FusedMultiplyAdd(coefficient, a[2], s2);
-                s3 = Vector.FusedMultiplyAdd(coefficient, a[3], s3);
-                s4 = Vector.FusedMultiplyAdd(coefficient, a[4], s4);
-                s5 = Vector.FusedMultiplyAdd(coefficient, a[5], s5);
-                s6 = Vector.FusedMultiplyAdd(coefficient, a[6], s6);
-                s7 = Vector.FusedMultiplyAdd(coefficient, a[7], s7);
+                low.Add(coefficient, a);
+                high.Add(coefficient, a + FourSums.Lanes);
             }
 
             sums += Lanes;
-            var stored = (Vector<double>*)(sums + lane);
-            stored[0] = s0;
-            stored[1] = s1;
-            stored[2] = s2;
-            stored[3] = s3;
-            stored[4] = s4;
-            stored[5] = s5;
-            stored[6] = s6;
-            stored[7] = s7;
+            low.StoreTo(sums + lane);
+            high.StoreTo(sums + lane + FourSums.Lanes);
         }
     }
 
@@ -314,49 +231,4 @@ internal sealed unsafe class EventTable
     private struct WithPairs;
 
     private struct WithoutPairs;
-
-    private sealed record Tables(Entry[] Entries, Change[] Changes);
-
-    private readonly struct Memory(
-        double* before,
-        double* after,
-        double* prepared,
-        double* rows,
-        int speciesCount
-    )
-    {
-        public double* Before => before;
-
-        public double* After => after;
-
-        public double* Prepared => prepared;
-
-        /// <summary>The table's scratch rows.</summary>
-        public double* Rows => rows;
-
-        public int SpeciesCount => speciesCount;
-
-        /// <summary>Where a slot's new values go.</summary>
-        public double* NewRowOf(int slot) =>
-            slot < speciesCount
-                ? after + (slot * Lanes)
-                : prepared + ((FirstOtherRow + slot - speciesCount) * Lanes);
-    }
-
-    private readonly struct Change(double* row, double count)
-    {
-        public readonly double* Row = row;
-        public readonly double Count = count;
-    }
-
-    /// <summary>
-    /// An event's rate is its coefficient times the rows A and B. B is a row of ones unless it is a pair.
-    /// </summary>
-    private readonly struct Entry(double coefficient, double* a, double* b, bool isPair)
-    {
-        public readonly double Coefficient = coefficient;
-        public readonly double* A = a;
-        public readonly double* B = b;
-        public readonly bool IsPair = isPair;
-    }
 }

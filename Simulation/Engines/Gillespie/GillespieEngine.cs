@@ -48,7 +48,9 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
         return new(point, new ScalarGillespie(point, rates, tracked, picker), block);
     }
 
-    /// <summary>Where an event changes many rates, those keep the processor busy, and one lane is faster.</summary>
+    /// <summary>
+    /// Where an event changes many rates, those keep the processor busy, and one lane is faster.
+    /// </summary>
     private static ScalarLanes LanesWithTrees(
         Point point,
         RateTable rates,

@@ -1,6 +1,5 @@
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines.Stepping;
-using Orleans.Sim.Simulation.Numerics;
 using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.Randomness;
 
@@ -61,7 +60,8 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
     }
 
     /// <summary>
-    /// Marks the time of a step that fails. A NaN rate needs no test, since it reaches the time through the total.
+    /// Marks the time of a step that fails. A NaN rate needs no test, since it reaches the time through the
+    /// total.
     /// </summary>
     protected Term NaNIfFailed(Term time, Term total, Term anyNegative, Term[] after)
     {

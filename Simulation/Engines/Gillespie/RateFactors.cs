@@ -31,10 +31,10 @@ internal sealed class RateFactors
         this.layout = layout;
         var tape = rates.Tape;
         int[] products = [.. rates.Events.Select((_, i) => tape.Outputs[RateTable.ProductOutput(i)])];
-        var uses = products.Distinct().SelectMany(FactorsOf).CountBy(factor => factor).ToDictionary();
+        var uses = products.Distinct().SelectMany(rates.FactorsOf).CountBy(factor => factor).ToDictionary();
         Factors = Array.ConvertAll(products, product =>
-            FactorsOf(product).All(factor => factor < tape.InputCount || uses[factor] > 1)
-                ? FactorsOf(product)
+            rates.FactorsOf(product).All(factor => factor < tape.InputCount || uses[factor] > 1)
+                ? rates.FactorsOf(product)
                 : [product]
         );
         foreach (var factor in Factors.SelectMany(each => each).Where(factor => factor >= tape.InputCount))
@@ -58,12 +58,6 @@ internal sealed class RateFactors
 
     /// <summary>The output row that holds a factor, or null if it is that slot of the state.</summary>
     public int? RowOf(int factor) => rows.TryGetValue(factor, out var row) ? row : null;
-
-    private int[] FactorsOf(int product) =>
-        product >= rates.Tape.FirstStepRegister
-        && rates.Tape.Steps[product - rates.Tape.FirstStepRegister] is (Op.Multiply, var a, var b, _)
-            ? [a, b]
-            : [product];
 
     private Tape Build(LaneSlots slots)
     {

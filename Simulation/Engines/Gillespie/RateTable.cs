@@ -60,6 +60,13 @@ internal sealed class RateTable
 
     public static int SumOutput(int index) => (2 * index) + 1;
 
+    /// <summary>The two registers that are multiplied to give this one, or else itself alone.</summary>
+    public int[] FactorsOf(int product) =>
+        product >= Tape.FirstStepRegister
+        && Tape.Steps[product - Tape.FirstStepRegister] is (Op.Multiply, var a, var b, _)
+            ? [a, b]
+            : [product];
+
     /// <summary>A mask of where some rate is below 0, given the outputs of the tape.</summary>
     public Term AnyNegative(Term[] outputs) =>
         Events

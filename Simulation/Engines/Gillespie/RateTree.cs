@@ -151,7 +151,13 @@ internal sealed class RateTree : EventPicker
 
     /// <summary>How many of three rates in a row <paramref name="rest"/> passes. It loses those.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Passed(double first, double second, double third, ref double rest, ref FourSums sums)
+    private static int Passed(
+        double first,
+        double second,
+        double third,
+        ref double rest,
+        ref PartialRates sums
+    )
     {
         sums[1] = first;
         sums[2] = first + second;
@@ -224,8 +230,10 @@ internal sealed class RateTree : EventPicker
         /// <summary>What is left of the pick within that node.</summary>
         public double Rest;
 
-        /// <summary>Room for running sums, so that one can be chosen by its position. The first stays 0.</summary>
-        public FourSums Sums;
+        /// <summary>
+        /// Room for running sums, so that one can be chosen by its position. The first stays 0.
+        /// </summary>
+        public PartialRates Sums;
 
         public void Begin(double pick)
         {
@@ -236,7 +244,7 @@ internal sealed class RateTree : EventPicker
     }
 
     [InlineArray(4)]
-    public struct FourSums
+    public struct PartialRates
     {
         private double first;
     }

@@ -1,7 +1,6 @@
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines.Stepping;
 using Orleans.Sim.Simulation.Models;
-using Orleans.Sim.Simulation.Numerics;
 using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.Randomness;
 

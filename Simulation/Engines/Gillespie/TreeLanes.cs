@@ -5,7 +5,8 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 
 /// <summary>
 /// Steps several replicates that each have a <see cref="RateTree"/>. Within a step, each part waits for the
-/// one before it. So all lanes take one part before any takes the next, and the processor overlaps their waits.
+/// one before it. So all lanes take one part before any takes the next, and the processor overlaps their
+/// waits.
 /// </summary>
 internal sealed class TreeLanes(ScalarGillespie[] steps, RateTree[] trees) : ScalarLanes([.. steps])
 {
@@ -36,7 +37,9 @@ internal sealed class TreeLanes(ScalarGillespie[] steps, RateTree[] trees) : Sca
         (trees[from], trees[to]) = (trees[to], trees[from]);
     }
 
-    /// <summary>Gives a bit for each lane that has no event. Its search is made all the same, and ignored.</summary>
+    /// <summary>
+    /// Gives a bit for each lane that has no event. Its search is made all the same, and ignored.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private ulong Wait(int lanes)
     {

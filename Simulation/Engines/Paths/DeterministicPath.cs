@@ -61,22 +61,15 @@ internal static class DeterministicPath
     }
 
     private static Setup Recorded(Setup setup, Model model, Engine engine, double every) =>
-        new()
-        {
-            Model = model,
-            Engine = engine,
-            Seed = setup.Seed,
-            Parameters = setup.Parameters,
-            DynamicParameterCount = setup.DynamicParameterCount,
-            Definitions = setup.Definitions,
-            StepValues = setup.StepValues,
-            DynamicDefinitionCount = setup.DynamicDefinitionCount,
-            Watch = setup.Watch,
-            Observed = setup.Observed.WithoutMeasures() with { Recorded = null },
-            Stop = StopRule.Never,
-            SafeWhen = null,
-            Record = new(every, 1),
-            MaxEvents = MostSteps,
-            KeepsFinalSizes = false,
-        };
+        setup.ForOnePath(
+            model,
+            engine,
+            setup.Watch,
+            setup.Observed.WithoutMeasures() with
+            {
+                Recorded = null,
+            },
+            record: new(every, 1),
+            MostSteps
+        );
 }

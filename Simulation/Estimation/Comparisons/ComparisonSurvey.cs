@@ -17,6 +17,19 @@ internal sealed record ComparisonRow(
 /// <summary>Takes a study's answers in point order, and compares each plan with its reference.</summary>
 internal sealed class ComparisonSurvey(Study study, Comparison comparison) : Survey
 {
+    public static readonly string[] Columns =
+    [
+        "outcome",
+        "species",
+        "measure",
+        "difference",
+        "low",
+        "high",
+        "ratio",
+        "ratio_low",
+        "ratio_high",
+    ];
+
     private readonly List<PlanReading> waiting = [];
     private readonly List<ComparisonRow> rows = [];
     private readonly long groupSize = comparison.Stride * study.Design.LevelsOf(comparison.Along);
@@ -52,22 +65,10 @@ internal sealed class ComparisonSurvey(Study study, Comparison comparison) : Sur
 
     public override IEnumerable<ResultTable> Tables()
     {
-        string[] columns =
-        [
-            "outcome",
-            "species",
-            "measure",
-            "difference",
-            "low",
-            "high",
-            "ratio",
-            "ratio_low",
-            "ratio_high",
-        ];
         var axes = study.Design.Axes;
         yield return new(
             "comparisons",
-            ["point", .. axes.Select(axis => axis.ColumnAmong([.. columns, "point"])), .. columns],
+            ["point", .. axes.Select(axis => axis.ColumnAmong([.. Columns, "point"])), .. Columns],
             rows.Select(row =>
                 (Cell[])
                     [

@@ -117,14 +117,7 @@ internal sealed class BlendedMixture(BlendedMixture.Part[] parts)
         return shares;
     }
 
-    private Part Pick(ref RandomStream random)
-    {
-        var left = Variates.Uniform(ref random);
-        var picked = 0;
-        while (picked < parts.Length - 1 && (left -= parts[picked].Share) > 0)
-            picked++;
-        return parts[picked];
-    }
+    private Part Pick(ref RandomStream random) => Variates.Choice(ref random, parts, each => each.Share);
 
     internal sealed record Part(double Share, Rescaling Rescaling, StudentMixture Mixture)
     {

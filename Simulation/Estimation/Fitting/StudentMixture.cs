@@ -74,14 +74,8 @@ internal sealed class StudentMixture(StudentMixture.Component[] components)
         return Clustering.Normalise(logs);
     }
 
-    private Component Pick(ref RandomStream random)
-    {
-        var left = Variates.Uniform(ref random);
-        var picked = 0;
-        while (picked < components.Length - 1 && (left -= components[picked].Share) > 0)
-            picked++;
-        return components[picked];
-    }
+    private Component Pick(ref RandomStream random) =>
+        Variates.Choice(ref random, components, each => each.Share);
 
     internal sealed record Component(double Share, double Degrees, Ellipse Ellipse)
     {

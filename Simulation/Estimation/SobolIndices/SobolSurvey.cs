@@ -25,6 +25,20 @@ internal sealed record SobolRow(
 /// </summary>
 internal sealed class SobolSurvey(Study study) : Survey
 {
+    public static readonly string[] Columns =
+    [
+        "outcome",
+        "species",
+        "measure",
+        "parameter",
+        "first_order",
+        "first_low",
+        "first_high",
+        "total",
+        "total_low",
+        "total_high",
+    ];
+
     private const int MostShown = 10;
 
     private readonly Factor sample = study.Design.Factors[^1];
@@ -82,18 +96,7 @@ internal sealed class SobolSurvey(Study study) : Survey
             ResultTable.ByAxes(
                 "sensitivity",
                 OtherAxes,
-                [
-                    "outcome",
-                    "species",
-                    "measure",
-                    "parameter",
-                    "first_order",
-                    "first_low",
-                    "first_high",
-                    "total",
-                    "total_low",
-                    "total_high",
-                ],
+                Columns,
                 rows.Select(row =>
                     (
                         row.Others,

@@ -1,0 +1,103 @@
+namespace Orleans.Sim.Simulation.Engines.Gillespie;
+
+// Where an event table keeps what, and the tables of addresses that its loops read.
+internal sealed unsafe partial class EventTable
+{
+    // Its scratch rows are the factors, a row of ones, the picks, their blocks, and the sums around each
+    // block.
+    private int OnesRow => factors.RowCount;
+
+    private int PickRow => OnesRow + 1;
+
+    private int BlockRow => OnesRow + 2;
+
+    private int FirstSumRow => OnesRow + 3;
+
+    private int RowCount => FirstSumRow + blockCount + 1;
+
+    /// <summary>Events that fill up the last block have a rate of 0.</summary>
+    private Entry[] NewEntries(Memory memory)
+    {
+        var rows = memory.Rows;
+        var ones = rows + (OnesRow * Lanes);
+        new Span<double>(ones, Lanes).Fill(1);
+        var table = new Entry[blockCount * blockLength];
+        Array.Fill(table, new(0, ones, ones, isPair: false));
+        foreach (var (index, each) in factors.Factors.Index())
+        {
+            var isPair = each.Length == 2;
+            table[index] = new(
+                rates.Events[index].Coefficient,
+                RowOf(each[0]),
+                isPair ? RowOf(each[1]) : ones,
+                isPair
+            );
+        }
+
+        return table;
+
+        double* RowOf(int factor) =>
+            factors.RowOf(factor) is { } row ? rows + (row * Lanes) : memory.Before + (factor * Lanes);
+    }
+
+    /// <summary>Each event's changes in turn, filled up with ones that add 0 to the picks.</summary>
+    private Change[] NewChanges(Memory memory)
+    {
+        var changes = new Change[blockCount * blockLength * changeCount];
+        Array.Fill(changes, new(memory.Rows + (PickRow * Lanes), 0));
+        for (var index = 0; index < blockCount * blockLength; index++)
+        {
+            foreach (
+                var (i, (slot, count)) in tracked.Changes[Math.Min(index, rates.Events.Count - 1)].Index()
+            )
+                changes[(index * changeCount) + i] = new(memory.NewRowOf(slot), count);
+        }
+
+        return changes;
+    }
+
+    private sealed record Tables(Entry[] Entries, Change[] Changes);
+
+    private readonly struct Memory(
+        double* before,
+        double* after,
+        double* prepared,
+        double* rows,
+        int speciesCount
+    )
+    {
+        public double* Before => before;
+
+        public double* After => after;
+
+        public double* Prepared => prepared;
+
+        /// <summary>The table's scratch rows.</summary>
+        public double* Rows => rows;
+
+        public int SpeciesCount => speciesCount;
+
+        /// <summary>Where a slot's new values go.</summary>
+        public double* NewRowOf(int slot) =>
+            slot < speciesCount
+                ? after + (slot * Lanes)
+                : prepared + ((FirstOtherRow + slot - speciesCount) * Lanes);
+    }
+
+    private readonly struct Change(double* row, double count)
+    {
+        public readonly double* Row = row;
+        public readonly double Count = count;
+    }
+
+    /// <summary>
+    /// An event's rate is its coefficient times the rows A and B. B is a row of ones unless it is a pair.
+    /// </summary>
+    private readonly struct Entry(double coefficient, double* a, double* b, bool isPair)
+    {
+        public readonly double Coefficient = coefficient;
+        public readonly double* A = a;
+        public readonly double* B = b;
+        public readonly bool IsPair = isPair;
+    }
+}
