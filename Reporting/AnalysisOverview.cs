@@ -109,7 +109,8 @@ internal sealed class AnalysisOverview(Study study)
                                         .Index()
                                         .Where(one => !each.Has(one.Index))
                                         .Select(one =>
-                                            $"{one.Item} {(each.Invasion[one.Index] > 0 ? "+" : "")}{Numbers.Rounded(each.Invasion[one.Index], 4)}"
+                                            $"{one.Item} "
+                                            + $"{(each.Invasion[one.Index] > 0 ? "+" : "")}{Numbers.Rounded(each.Invasion[one.Index], 4)}"
                                         )
                                 ),
                                 AnalysisTables.Note(each) ?? "",
@@ -150,7 +151,8 @@ internal sealed class AnalysisOverview(Study study)
             pointsShown < study.Design.Count
                 ?
                 [
-                    $"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; the table of points has every verdict.",
+                    $"Shown: the first {pointsShown:N0} of {study.Design.Count:N0} points; "
+                        + "the table of points has every verdict.",
                 ]
                 : []
         );

@@ -42,7 +42,8 @@ internal static class GrowthOverview
             .ToList();
         if (largest.Count > 0)
             lines.Add(
-                $"The largest elasticities of lambda: {string.Join(", ", largest.Select(each => $"{each.Parameter} {Numbers.Rounded(each.Elasticity, 3)}"))}."
+                "The largest elasticities of lambda: "
+                    + $"{string.Join(", ", largest.Select(each => $"{each.Parameter} {Numbers.Rounded(each.Elasticity, 3)}"))}."
             );
         if (growth.StableShares.Length > Overview.MostRows)
             lines.Add($"Shown: the first {Overview.MostRows} of {species.Length:N0} species.");

@@ -18,12 +18,15 @@ internal static class UncertaintyWording
     {
         var setup = study.Setup;
         var drawn = setup.Uncertainty is { } uncertainty
-            ? $"Each {(setup.Splitting is null ? "replicate" : "path")} drew its own {Prose.List(uncertainty.Drawn.Select(each => $"{each.Name} ({each.Text})"))}. "
+            ? $"Each {(setup.Splitting is null ? "replicate" : "path")} drew its own "
+                + $"{Prose.List(uncertainty.Drawn.Select(each => $"{each.Name} ({each.Text})"))}. "
             : "";
         return drawn
             + (
                 setup.Splitting is { } splitting
-                    ? $"A run is adaptive multilevel splitting (Bréhier et al. 2016) of {SplittingSummary.Paths} paths, with the score {splitting.ScoreText}. The 95% intervals come from the spread between runs."
+                    ? "A run is adaptive multilevel splitting (Bréhier et al. "
+                        + $"2016) of {SplittingSummary.Paths} paths, with the score {splitting.ScoreText}. "
+                        + "The 95% intervals come from the spread between runs."
                     : "Intervals on probabilities are 95% Wilson intervals."
             );
     }
@@ -33,16 +36,21 @@ internal static class UncertaintyWording
     {
         var setup = study.Setup;
         if (setup.Uncertainty is { } uncertainty)
-            yield return $"These chances take in the doubt about {Prose.List(uncertainty.Drawn.Select(each => each.Name))}.";
+            yield return "These chances take in the doubt about "
+                + $"{Prose.List(uncertainty.Drawn.Select(each => each.Name))}.";
         if (setup.Splitting is not null && anys is [{ Probability: > 0 } any] && study.Design.Count == 1)
-            yield return $"By splitting, the chance of an extinction is {new Interval(any.Probability, any.Low, any.High)}, or about 1 in {Odds(any.Probability)}.";
+            yield return "By splitting, the chance of an extinction is "
+                + $"{new Interval(any.Probability, any.Low, any.High)}, "
+                + $"or about 1 in {Odds(any.Probability)}.";
         if (
             setup.Splitting is null
             && setup.Engine is StochasticEngine
             && study.Design.Axes.All(axis => axis.Sampled is null)
             && anys.FirstOrDefault(each => each.Count == 0) is { } unseen
         )
-            yield return $"{(study.Design.Count == 1 ? "No replicate had an extinction, so its" : "Where no replicate had an extinction, its")} chance is below {Numbers.Rounded(unseen.High, 2)} (95% interval). To estimate so small a risk, add 'rare: true'.";
+            yield return $"{(study.Design.Count == 1 ? "No replicate had an extinction, so its" : "Where no replicate had an extinction, its")} "
+                + $"chance is below {Numbers.Rounded(unseen.High, 2)} (95% interval). "
+                + "To estimate so small a risk, add 'rare: true'.";
     }
 
     /// <summary>What the report's opening adds, from the tables.</summary>
@@ -87,7 +95,9 @@ internal static class UncertaintyWording
                     .ToLookup(row => row.Text("parameter"), row => row.Number("probability"))
                 : null;
         if (bins?.MaxBy(each => each.Max() - each.Min()) is { } widest && widest.Max() > widest.Min())
-            yield return $"Across the doubt about {widest.Key}, taken by tenths, the risk runs from {Numbers.Rounded(widest.Min(), 2)} to {Numbers.Rounded(widest.Max(), 2)}.";
+            yield return $"Across the doubt about {widest.Key}, taken by tenths, "
+                + $"the risk runs from {Numbers.Rounded(widest.Min(), 2)} to "
+                + $"{Numbers.Rounded(widest.Max(), 2)}.";
 
         List<T> Anys<T>(string table, Func<SavedRow, T> read) =>
             [.. results.Rows(table).Where(row => row.Text("outcome") == "any").Select(read)];

@@ -100,7 +100,8 @@ internal sealed class Verdict(string[] species, IReadOnlyList<Equilibrium> equil
             )
             .Distinct()
             .ToList();
-        return $"{(isPriority ? "priority effect" : "alternative states")}: {string.Join(", or ", states.Take(MostListed))}"
+        return $"{(isPriority ? "priority effect" : "alternative states")}: "
+            + $"{string.Join(", or ", states.Take(MostListed))}"
             + $"{(states.Count > MostListed ? ", or others" : "")}, depending on the start";
     }
 

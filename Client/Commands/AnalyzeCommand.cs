@@ -31,7 +31,9 @@ internal static class AnalyzeCommand
             if (study.Setup.Model.HiddenSpecies > 0)
             {
                 throw new InputException(
-                    $"{study.Source.Path}: a rate rule changes a parameter, a compartment or a stoichiometry, and 'analyze' finds the equilibria of species only. "
+                    $"{study.Source.Path}: a rate rule changes a parameter, "
+                        + "a compartment or a stoichiometry, and 'analyze' finds the equilibria of species "
+                        + "only. "
                         + "Make that variable a species, or follow the model with 'run'."
                 );
             }
@@ -54,13 +56,15 @@ internal static class AnalyzeCommand
             {
                 var names = Prose.List(interventions.Select(each => Prose.Quote(each.Name)));
                 Messages.Say(
-                    $"{study.Source.Path}: warning: 'analyze' leaves out interventions ({names}). To include them, use 'run'."
+                    $"{study.Source.Path}: warning: 'analyze' leaves out interventions ({names}). "
+                        + "To include them, use 'run'."
                 );
             }
 
             if (!study.Setup.Engine.IsDeterministic && !parsed.GetValue(quiet))
                 Messages.Say(
-                    $"{study.Source.Path}: the verdict leaves out noise, which can end a population that is stable without it. To include it, use 'run'."
+                    $"{study.Source.Path}: the verdict leaves out noise, "
+                        + "which can end a population that is stable without it. To include it, use 'run'."
                 );
 
             var destination = new ResultsWriter(

@@ -74,7 +74,8 @@ internal sealed class ClusterArguments
         catch (OperationCanceledException)
         {
             Messages.Say(
-                "Interrupted. What was submitted goes on in the cluster: 'orleans-sim list' shows it, and 'cancel' stops it."
+                "Interrupted. What was submitted goes on in the cluster: 'orleans-sim list' shows it, "
+                    + "and 'cancel' stops it."
             );
             return ExitCode.Interrupted;
         }

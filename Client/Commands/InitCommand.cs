@@ -39,7 +39,8 @@ internal static class InitCommand
         Templates.GetValueOrDefault(template)
         ?? Templates.Values.FirstOrDefault(each => each == template)
         ?? throw new InputException(
-            $"There is no template {Prose.Quote(template)}: {Prose.Suggest(template, Templates.Keys.Prepend(FirstTemplate))}"
+            $"There is no template {Prose.Quote(template)}: "
+                + $"{Prose.Suggest(template, Templates.Keys.Prepend(FirstTemplate))}"
         );
 
     private static byte[] FirstStudy()

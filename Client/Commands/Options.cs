@@ -68,7 +68,8 @@ internal static class Options
                 )
                     return (long)value;
                 result.AddError(
-                    $"{name} cannot be {Prose.Quote(result.Tokens[0].Value)}: give a whole number from {least} to {most}."
+                    $"{name} cannot be {Prose.Quote(result.Tokens[0].Value)}: "
+                        + $"give a whole number from {least} to {most}."
                 );
                 return null;
             },

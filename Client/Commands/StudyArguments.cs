@@ -71,7 +71,8 @@ internal sealed class StudyArguments
             Messages.Say(warning.ToString());
         if (fitDraws is not null && overrides.Replicates is not null)
             Messages.Warn(
-                "--replicates does nothing in a fit, which chooses its own particles. For a more precise posterior, raise --draws."
+                "--replicates does nothing in a fit, which chooses its own particles. "
+                    + "For a more precise posterior, raise --draws."
             );
         return read;
     }

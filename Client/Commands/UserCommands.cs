@@ -68,7 +68,8 @@ internal static class UserCommands
                 );
                 if (path != StandardOutput)
                     Messages.Print(
-                        $"Wrote {path}. Give it to {user} privately, who can then run: orleans-sim run STUDY --cluster {Path.GetFileName(path)}"
+                        $"Wrote {path}. Give it to {user} privately, who can then run: "
+                            + $"orleans-sim run STUDY --cluster {Path.GetFileName(path)}"
                     );
             });
         });
@@ -104,7 +105,8 @@ internal static class UserCommands
         {
             if (path == "" || !UserFile.MayReplace(path))
                 throw new InputException(
-                    $"{Prose.Quote(path)} is not a user's file that this command wrote, so it is left as it is. Choose another with --out."
+                    $"{Prose.Quote(path)} is not a user's file that this command wrote, "
+                        + "so it is left as it is. Choose another with --out."
                 );
             staged = PrivateFile.Stage(path, text);
             await issue();
@@ -144,7 +146,8 @@ internal static class UserCommands
             {
                 await users.Remove(parsed.GetRequiredValue(name));
                 Messages.Print(
-                    $"Removed {parsed.GetRequiredValue(name)}. Their studies are kept, and those that are running go on."
+                    $"Removed {parsed.GetRequiredValue(name)}. Their studies are kept, "
+                        + "and those that are running go on."
                 );
             }));
     }

@@ -152,7 +152,8 @@ internal sealed class ResultsWriter(
             listener.Warn($"{char.ToLowerInvariant(doubt[0])}{doubt[1..]}");
         if (overview.PointsShort > 0)
             listener.Warn(
-                $"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; 'reason' in {PointsFile} says which."
+                $"{Prose.Count(overview.PointsShort, "point")} reached max before the precision; "
+                    + $"'reason' in {PointsFile} says which."
             );
         var code = Conclude(overview.Failed, overview.Points);
         if (isPartial)
@@ -237,7 +238,8 @@ internal sealed class ResultsWriter(
 
     public FatalException CannotWrite(Exception cause) =>
         new(
-            $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. Earlier results and the store are unharmed: "
+            $"Cannot write the results to {Location}: {cause.Message.TrimEnd('.')}. "
+                + "Earlier results and the store are unharmed: "
                 + "free some space or choose another folder with --out, and run the command again."
         );
 }

@@ -54,7 +54,8 @@ internal sealed class TerminalListener(bool isQuiet) : IRunListener
             : study.Fit is not null ? "Fitted"
             : study.Setup.Engine.IsDeterministic
                 ? $"Solved {Prose.Count(study.Data is null ? facts.ReplicatesComputed : results.Overview.Points, "point")}"
-            : $"Simulated {Prose.Count(facts.ReplicatesComputed, study.ReplicateNoun)} ({Messages.Amount(facts.EventsComputed)} events)";
+            : $"Simulated {Prose.Count(facts.ReplicatesComputed, study.ReplicateNoun)} "
+                + $"({Messages.Amount(facts.EventsComputed)} events)";
         Messages.Say(
             $"{work} in {Messages.Duration(facts.Elapsed.TotalSeconds)}. The results are in {results.Location}"
         );

@@ -53,7 +53,8 @@ internal static class GrowthFigures
             : new(
                 "structure",
                 $"Stable structure{AtFirstPoint(results)}",
-                "The share of each stage once a rare population has settled into steady growth, and what one individual of it is worth to that growth.",
+                "The share of each stage once a rare population has settled into steady growth, "
+                    + "and what one individual of it is worth to that growth.",
                 [
                     Named("Stable share", [.. rows.Select(row => (row.Name, row.Share))]),
                     Named("Reproductive value", [.. rows.Select(row => (row.Name, row.Value))]),

@@ -46,7 +46,8 @@ internal static class UncertaintyFigures
         return new(
             "plans",
             "The plans side by side",
-            $"Each plan's value less that of {Prose.Quote(reference)}, with its 95% interval. A plan differs clearly where the interval misses 0.",
+            $"Each plan's value less that of {Prose.Quote(reference)}, with its 95% interval. "
+                + "A plan differs clearly where the interval misses 0.",
             [.. panels]
         );
     }
@@ -78,7 +79,8 @@ internal static class UncertaintyFigures
         return new(
             "sobol-indices",
             "What matters most",
-            "Sobol indices with 95% intervals. A parameter whose total is well above its share alone acts together with others.",
+            "Sobol indices with 95% intervals. A parameter whose total is well above its share alone acts "
+                + "together with others.",
             [.. panels]
         );
     }
@@ -120,7 +122,8 @@ internal static class UncertaintyFigures
         return new(
             "risk-spread",
             "The spread of the risk",
-            $"The risk among the replicates that drew each tenth of an uncertain value, with its 95% interval.{Shown(results)}",
+            "The risk among the replicates that drew each tenth of an uncertain value, "
+                + $"with its 95% interval.{Shown(results)}",
             [.. panels]
         );
     }
@@ -151,7 +154,8 @@ internal static class UncertaintyFigures
             : new(
                 "splitting-levels",
                 "The levels of a splitting run",
-                $"The chance that the score ever falls below each level, as the first run found it. A good score gives many small steps.{Shown(results)}",
+                "The chance that the score ever falls below each level, as the first run found it. "
+                    + $"A good score gives many small steps.{Shown(results)}",
                 [
                     new(
                         null,
@@ -202,7 +206,8 @@ internal static class UncertaintyFigures
                         ? null
                         : Prose.List(
                             held.Select(axis =>
-                                $"{axis.Name} = {(axis.Labels is null ? axis.Show(row.Value(axis.Name)) : row.Text(axis.Name))}"
+                                $"{axis.Name} = "
+                                + $"{(axis.Labels is null ? axis.Show(row.Value(axis.Name)) : row.Text(axis.Name))}"
                             )
                         ),
                     Subject: row.Text("outcome") == "" ? row.Text("measure") : "the risk",

@@ -51,7 +51,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
         Short(any.Time)
         + (
             any.TimeError > 0
-                ? $" (95% interval {Short(any.Time - (Wilson.Z * any.TimeError))} to {Short(any.Time + (Wilson.Z * any.TimeError))})"
+                ? $" (95% interval {Short(any.Time - (Wilson.Z * any.TimeError))} to "
+                    + $"{Short(any.Time + (Wilson.Z * any.TimeError))})"
                 : ""
         );
 
@@ -68,7 +69,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
         results
             .Rows("all_lost")
             .Select(row =>
-                $" The chance that all are lost is {Chance(row.Number("probability"), row.Number("low"), row.Number("high"))}."
+                " The chance that all are lost is "
+                + $"{Chance(row.Number("probability"), row.Number("low"), row.Number("high"))}."
             )
             .FirstOrDefault("");
 
@@ -84,7 +86,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
     {
         var verdicts = digest.Verdicts.OrderByDescending(each => each.Value).ToList();
         if (verdicts is [var only])
-            return $"Without noise{(study.Design.Count == 1 ? "" : $", at all {Points}")}, the verdict is “{only.Key}”.";
+            return $"Without noise{(study.Design.Count == 1 ? "" : $", at all {Points}")}, "
+                + $"the verdict is “{only.Key}”.";
         return $"Without noise, the commonest verdict is “{verdicts[0].Key}”, at {verdicts[0].Value:N0} of {Points}. "
             + $"{(verdicts.Count == 2 ? "The other" : "Next")} is “{verdicts[1].Key}”, at {verdicts[1].Value:N0}.";
     }
@@ -114,7 +117,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
             return $"The chance that {Subject} dies out{By(point.Until)} is "
                 + $"{Chance(any)}.{(time is null ? "" : $" When there is an extinction, {time}.")}";
         if (study.Setup.Engine.IsDeterministic && firsts is [{ Probability: 1 } sure])
-            return $"{sure.Species} dies out first{(double.IsFinite(any.Time) ? $", at a mean time of {Short(any.Time)}" : "")}.";
+            return $"{sure.Species} dies out "
+                + $"first{(double.IsFinite(any.Time) ? $", at a mean time of {Short(any.Time)}" : "")}.";
 
         var order = firsts is []
             ? "The first extinction always takes several species at once"
@@ -160,7 +164,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
             rest.Add($"other species at {leaders.Skip(MostNamed).Sum(each => each.Value):N0}");
         var isCertain =
             study.Setup.Engine.IsDeterministic && digest.Extremes[leader] is { Low: 0 or 1, High: 1 };
-        return $"{leader} is the likeliest to die out first at {(count == digest.Done ? "all" : $"{count:N0} of")} {Points}"
+        return $"{leader} is the likeliest to die out first at "
+            + $"{(count == digest.Done ? "all" : $"{count:N0} of")} {Points}"
             + string.Concat(rest.Select(each => $", {each}"))
             + (
                 digest.Close > 0
@@ -208,7 +213,8 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
                 always == lines ? $"already holds at the lowest {along}."
                 : found == 0 ? $"has no crossing within the range of {along}."
                 : lines == 1 ? $"first holds at {along} = {Short(least)}{interval}."
-                : $"first holds at {along} = {Short(least)}{(Short(least) == Short(most) ? "" : $" to {Short(most)}")}, "
+                : $"first holds at {along} = "
+                    + $"{Short(least)}{(Short(least) == Short(most) ? "" : $" to {Short(most)}")}, "
                     + $"in {(found == lines ? "all" : $"{found:N0} of")} {lines:N0} combinations of the other axes."
             );
     }
@@ -229,8 +235,10 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
                 continue;
             strongest = Math.Abs(prcc);
             sentence =
-                $"The strongest influence is {row.Text("parameter")}, which {(prcc > 0 ? "raises" : "lowers")} the chance "
-                + $"{(outcome == "any" || WatchesOne ? "of an extinction" : $"that {row.Text("species")} dies out first")} (partial rank correlation "
+                $"The strongest influence is {row.Text("parameter")}, "
+                + $"which {(prcc > 0 ? "raises" : "lowers")} the chance "
+                + $"{(outcome == "any" || WatchesOne ? "of an extinction" : $"that {row.Text("species")} dies out first")} "
+                + "(partial rank correlation "
                 + $"{prcc:0.00}).";
         }
 

@@ -23,7 +23,8 @@ internal static class FitText
                 .Rows("evidence")
                 .Select(row => (row.Coordinates(), Log: row.Number("log_evidence")))
                 .MaxBy(each => each.Log);
-            return $"The evidence of {table} is highest, at a logarithm of {log:0.00}, where {Axis.Describe(study.Design.Axes, coordinates)}.";
+            return $"The evidence of {table} is highest, at a logarithm of {log:0.00}, "
+                + $"where {Axis.Describe(study.Design.Axes, coordinates)}.";
         }
 
         var estimates = results
@@ -32,7 +33,8 @@ internal static class FitText
                 $"{row.Text("parameter")} is {Short(row, "q50")} ({Short(row, "q025")} to {Short(row, "q975")})"
             )
             .ToList();
-        return $"Given {table}, {string.Join("; ", estimates.Take(MostNamed))}. These are medians with 95% credible intervals"
+        return $"Given {table}, {string.Join("; ", estimates.Take(MostNamed))}. "
+            + "These are medians with 95% credible intervals"
             + (estimates.Count > MostNamed ? $", and “Estimates” has all {estimates.Count:N0}." : ".");
 
         static string Short(SavedRow row, string column) => Numbers.Rounded(row.Number(column), 3);
@@ -51,9 +53,13 @@ internal static class FitText
         var particles = new Ranked(results.Rows("evidence").Select(row => row.Number("particles")));
         var likelihood = model.Setup.Engine.IsDeterministic
             ? ""
-            : $" Each likelihood was estimated by a bootstrap particle filter{(particles.Count == 0 ? "" : $" of up to {particles.Quantile(1):N0} particles")}.";
-        return $"The model was fitted to {model.Data.Table} with {product}, from seed {model.Setup.Seed}, and run by {model.Setup.Engine.Method}.{likelihood} "
-            + "Sequential Monte Carlo with a tempered likelihood found the posterior. The draws and the evidence come from importance sampling, with a mixture of t distributions that was fitted to it."
+            : " Each likelihood was estimated by a bootstrap particle "
+                + $"filter{(particles.Count == 0 ? "" : $" of up to {particles.Quantile(1):N0} particles")}.";
+        return $"The model was fitted to {model.Data.Table} with {product}, from seed {model.Setup.Seed}, "
+            + $"and run by {model.Setup.Engine.Method}.{likelihood} "
+            + "Sequential Monte Carlo with a tempered likelihood found the posterior. "
+            + "The draws and the evidence come from importance sampling, "
+            + "with a mixture of t distributions that was fitted to it."
             + OfDates(model.Data);
     }
 

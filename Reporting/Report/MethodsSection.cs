@@ -19,9 +19,11 @@ internal static class MethodsSection
             .Add(
                 "p",
                 results.IsAnalysis
-                        ? $"The equilibria of the model without noise were found numerically at {Prose.Count(study.Design.Count, "point")} with "
+                        ? "The equilibria of the model without noise were found numerically at "
+                            + $"{Prose.Count(study.Design.Count, "point")} with "
                             + $"{product}. "
-                            + "Stability is from the eigenvalues of the Jacobian, and an invasion rate is a species' growth per head when rare. "
+                            + "Stability is from the eigenvalues of the Jacobian, "
+                            + "and an invasion rate is a species' growth per head when rare. "
                             + "Nothing is random, so the seed plays no part."
                     : study.Fit is { } fit ? FitText.Method(results, fit.Model, product)
                     : OfRun(study, product) + FitText.MethodOfLikelihood(study)
@@ -89,7 +91,8 @@ internal static class MethodsSection
             ? $"Nothing is drawn at random, so the seed ({setup.Seed}) plays no part."
             : (
                 study.PrecisionText is { } precision
-                    ? $"Each point had {study.ReplicateNoun}s until its intervals were within {precision}, or it reached "
+                    ? $"Each point had {study.ReplicateNoun}s until its intervals were within {precision}, "
+                        + "or it reached "
                         + $"{study.Replicates:N0}"
                     : $"Each point had {Prose.Count(study.Replicates, study.ReplicateNoun)}"
             ) + $", from seed {setup.Seed}. {UncertaintyWording.Methods(study)}";
@@ -106,8 +109,10 @@ internal static class MethodsSection
                 ? $"fell to its threshold ({Prose.List(study.Resolver.Levels.Select(each => $"{each}"))}) or below"
             : setup.FollowsOnePath ? "ended below 1e-6"
             : "fell to 0";
-        return $"The model was run at {Prose.Count(study.Design.Count, "point")} with {product}, by {method}, {until}. {effort} "
-            + $"A watched species ({Prose.List(setup.Watch.Select(species => setup.NameOf(species)))}) counted as extinct if "
+        return $"The model was run at {Prose.Count(study.Design.Count, "point")} with {product}, "
+            + $"by {method}, {until}. {effort} "
+            + $"A watched species ({Prose.List(setup.Watch.Select(species => setup.NameOf(species)))}) "
+            + "counted as extinct if "
             + $"it {level}."
             + (setup.Observed.Removes ? "" : " It was not then removed.")
             + (setup.SafeWhen is { } safe ? $" A run ended early once {safe}." : "");

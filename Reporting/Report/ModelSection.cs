@@ -125,11 +125,13 @@ internal static class ModelSection
 
     private static string Levels(Axis axis, long count) =>
         axis.Sampled is { } range
-            ? $"{count:N0} values sampled from {range.Distribution ?? $"{axis.Show(range.From)} to {axis.Show(range.To)}"}"
+            ? $"{count:N0} values sampled from "
+                + $"{range.Distribution ?? $"{axis.Show(range.From)} to {axis.Show(range.To)}"}"
         : count <= 12
             ? string.Join(
                 ", ",
                 Enumerable.Range(0, (int)count).Select(level => axis.Show(axis.ValueAt(level)))
             )
-        : $"{axis.Show(axis.ValueAt(0))}, {axis.Show(axis.ValueAt(1))}, …, {axis.Show(axis.ValueAt(count - 1))} ({count:N0} values)";
+        : $"{axis.Show(axis.ValueAt(0))}, {axis.Show(axis.ValueAt(1))}, …, "
+            + $"{axis.Show(axis.ValueAt(count - 1))} ({count:N0} values)";
 }

@@ -71,7 +71,8 @@ internal static class ReportPage
         foreach (var warning in FitText.Warnings(results))
             yield return warning;
         if (digest.Failed > 0)
-            yield return $"{Prose.Count(digest.Failed, "point")} failed, with no estimates. The reasons are under “Failed points”.";
+            yield return $"{Prose.Count(digest.Failed, "point")} failed, with no estimates. "
+                + "The reasons are under “Failed points”.";
     }
 
     private static void Show(Picture picture, Html html)

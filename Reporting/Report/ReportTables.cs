@@ -57,7 +57,8 @@ internal sealed class ReportTables(SavedResults results, PointsDigest digest, Ht
                 )
                 + (
                     shown < all
-                        ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; the tables in this folder have them all."
+                        ? $"Shown and sorted: the first {shown:N0} of {all:N0} points; "
+                            + "the tables in this folder have them all."
                         : ""
                 ),
             "note"
@@ -189,7 +190,8 @@ internal sealed class ReportTables(SavedResults results, PointsDigest digest, Ht
         if (digest.Failed > digest.Failures.Count)
             html.Add(
                 "p",
-                $"Shown: the first {digest.Failures.Count} of {digest.Failed:N0}; {results.FileOf("points")} has every reason.",
+                $"Shown: the first {digest.Failures.Count} of {digest.Failed:N0}; "
+                    + $"{results.FileOf("points")} has every reason.",
                 "note"
             );
     }

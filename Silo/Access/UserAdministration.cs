@@ -22,7 +22,8 @@ internal sealed class UserAdministration(IGrainCaller grains, CancellationToken 
             && name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' or '-' or '@')
             ? name
             : throw new InputException(
-                $"{Prose.Quote(name)} cannot name a user: use up to {LongestName} letters, digits and . _ - @, starting with a letter or a digit."
+                $"{Prose.Quote(name)} cannot name a user: use up to {LongestName} letters, digits and . "
+                    + "_ - @, starting with a letter or a digit."
             );
     }
 

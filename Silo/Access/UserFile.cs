@@ -29,7 +29,8 @@ internal sealed record UserFile(Uri Url, string Token, string? Ca)
         if (url is null || token is null)
         {
             throw new InputException(
-                $"No {(url is null ? "address" : "token")} is given for the cluster. It needs 'url' and 'token' in your file, "
+                $"No {(url is null ? "address" : "token")} is given for the cluster. "
+                    + "It needs 'url' and 'token' in your file, "
                     + "or ORLEANS_SIM_URL and ORLEANS_SIM_TOKEN. The cluster's operator has both for you."
             );
         }
@@ -47,7 +48,8 @@ internal sealed record UserFile(Uri Url, string Token, string? Ca)
         && url is { Scheme: "https", UserInfo: "", Query: "", Fragment: "" }
             ? url
             : throw new InputException(
-                "The cluster's address must be like https://sim.example.org:8443, with https, and with no name, token or '?' in it."
+                "The cluster's address must be like https://sim.example.org:8443, with https, "
+                    + "and with no name, token or '?' in it."
             );
 
     /// <summary>Whether a new file may take this path without destroying somebody's work.</summary>

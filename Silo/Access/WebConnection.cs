@@ -148,7 +148,8 @@ internal sealed class WebConnection : IDisposable
         catch (HttpRequestException) when (certificateFault is { } fault)
         {
             throw new UnreachableException(
-                $"Refused: the certificate of {user.Address} {fault}. Check 'url', or ask the cluster's operator for a new file.",
+                $"Refused: the certificate of {user.Address} {fault}. Check 'url', "
+                    + "or ask the cluster's operator for a new file.",
                 isRefusal: true
             );
         }
@@ -172,5 +173,7 @@ internal sealed class WebConnection : IDisposable
     private string Cause(Exception error) =>
         error is TransientException
             ? error.Message
-            : $"The cluster at {user.Address} does not answer. Check that this machine can reach that address, and that a silo runs there with --web-port.";
+            : $"The cluster at {user.Address} does not answer. "
+                + "Check that this machine can reach that address, "
+                + "and that a silo runs there with --web-port.";
 }

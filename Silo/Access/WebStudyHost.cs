@@ -28,7 +28,8 @@ internal sealed class WebStudyHost(WebConnection connection, CancellationToken c
         return status.Id == study.Id
             ? status
             : throw new FatalException(
-                $"The cluster reads study {study.Id} as another study, {status.Id}. Use the same release as the cluster."
+                $"The cluster reads study {study.Id} as another study, {status.Id}. "
+                    + "Use the same release as the cluster."
             );
     }
 

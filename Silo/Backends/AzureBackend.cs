@@ -119,7 +119,8 @@ internal sealed class AzureBackend : IBackend
                 {
                     RequestFailedException { Status: > 0 } refusal =>
                         $"{Description} refused ({refusal.Status} {refusal.ErrorCode}). Check the account key, "
-                            + "or that the identity has the roles Storage Blob Data Contributor and Storage Table Data Contributor.",
+                            + "or that the identity has the roles Storage Blob Data Contributor and Storage "
+                            + "Table Data Contributor.",
                     AuthenticationFailedException =>
                         $"No identity was found for {Description}. Assign a managed identity, or run 'az login'.",
                     _ => $"{Description} does not answer. Check the account's name and the network.",

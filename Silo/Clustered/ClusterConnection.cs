@@ -103,6 +103,7 @@ internal sealed class ClusterConnection(Cluster cluster, OutageRetry retry) : IG
     private string Cause(Exception error) =>
         error is UnreachableException or TransientException
             ? error.Message
-            : $"The silos of the cluster {cluster.Name} do not answer. Check that they are running, and that this machine can reach their "
+            : $"The silos of the cluster {cluster.Name} do not answer. Check that they are running, "
+                + "and that this machine can reach their "
                 + "gateway ports.";
 }

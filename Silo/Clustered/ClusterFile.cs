@@ -28,7 +28,8 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
     public static ClusterFile Read(SettingsFile file) =>
         file.IsUsers
             ? throw new InputException(
-                $"{file.Path} is a user's file, and this command needs the operator's: the {FileName} that 'orleans-sim cluster init' wrote."
+                $"{file.Path} is a user's file, and this command needs the operator's: "
+                    + $"the {FileName} that 'orleans-sim cluster init' wrote."
             )
             : file.Read("a cluster file", ["version", "name", "redis", "azure", "tls"], (section, faults) =>
                 Read(section, file, faults)
@@ -70,7 +71,8 @@ internal sealed partial record ClusterFile(string? Name, string? Redis, string? 
             ({ } redis, null) => new RedisBackend(redis, Name),
             (null, { } azure) => new AzureBackend(azure, Name),
             _ => throw new InputException(
-                "A cluster needs exactly one storage: Redis (--redis, ORLEANS_SIM_REDIS) or Azure (--azure, ORLEANS_SIM_AZURE)."
+                "A cluster needs exactly one storage: Redis (--redis, ORLEANS_SIM_REDIS) or Azure (--azure, "
+                    + "ORLEANS_SIM_AZURE)."
             ),
         };
     }

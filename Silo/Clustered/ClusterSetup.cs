@@ -41,7 +41,8 @@ internal static partial class ClusterSetup
         var old = File.Exists(path) ? ClusterFile.Read(path) : ClusterFile.Empty with { Tls = own };
         if (request.Name is not null && old.Name is not null && request.Name != old.Name)
             throw new InputException(
-                $"{path} is for the cluster {old.Name}, and its results are stored under that name. Use another folder for a new one."
+                $"{path} is for the cluster {old.Name}, and its results are stored under that name. "
+                    + "Use another folder for a new one."
             );
 
         var file = old.WithStorage(ClusterFile.Variable("REDIS"), ClusterFile.Variable("AZURE"))

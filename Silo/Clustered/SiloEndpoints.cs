@@ -65,7 +65,8 @@ internal sealed record SiloEndpoints(IPAddress Address, int Port, int GatewayPor
             catch (SocketException)
             {
                 throw new InputException(
-                    $"{local} is not an address of this machine. Give --address one that is, and that the other silos can reach."
+                    $"{local} is not an address of this machine. Give --address one that is, "
+                        + "and that the other silos can reach."
                 );
             }
         }
@@ -83,7 +84,8 @@ internal sealed record SiloEndpoints(IPAddress Address, int Port, int GatewayPor
                     .First();
             return found.Equals(IPAddress.Any) || found.Equals(IPAddress.IPv6Any)
                 ? throw new InputException(
-                    $"--address cannot be {found}: other silos must be told where to call. Give this machine's own address."
+                    $"--address cannot be {found}: other silos must be told where to call. "
+                        + "Give this machine's own address."
                 )
                 : found;
         }

@@ -32,13 +32,16 @@ internal sealed record SiloIdentity(string Release, string Authority)
     /// <summary>Why a silo with <paramref name="theirs"/> cannot work with us, or null if it can.</summary>
     public string? Conflict(SiloIdentity theirs, string silo) =>
         theirs.Release != Release
-            ? $"Refused: incompatible version. The silo at {silo} runs orleans-sim {theirs.Release}, and this is {Release}. "
+            ? $"Refused: incompatible version. The silo at {silo} runs orleans-sim {theirs.Release}, "
+                + $"and this is {Release}. "
                 + "Use one release everywhere; to upgrade, stop every silo first."
         : theirs.Authority == Authority ? null
         : Authority == NoTls
-            ? $"Refused: no certificate. The silo at {silo} requires TLS, and it is off here. Use the files that 'cluster init' wrote."
+            ? $"Refused: no certificate. The silo at {silo} requires TLS, and it is off here. "
+                + "Use the files that 'cluster init' wrote."
         : theirs.Authority == NoTls
             ? $"Refused: the silo at {silo} has TLS off and shows no certificate. Restart it with TLS."
-        : $"Refused: our certificate is from another CA ({Authority}) than the one that the silo at {silo} trusts ({theirs.Authority}). "
+        : $"Refused: our certificate is from another CA ({Authority}) than the one that the silo at {silo} "
+            + $"trusts ({theirs.Authority}). "
             + "Use the same ca.crt, member.crt and member.key everywhere.";
 }

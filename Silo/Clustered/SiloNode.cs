@@ -80,7 +80,8 @@ internal sealed partial class SiloNode(
             catch (OperationCanceledException) when (overdue.IsCancellationRequested)
             {
                 node.LogWarning(
-                    "Stopped before the drain was over, as when the storage is down. Work goes on from the last checkpoint"
+                    "Stopped before the drain was over, as when the storage is down. "
+                        + "Work goes on from the last checkpoint"
                 );
             }
         }
@@ -113,7 +114,8 @@ internal sealed partial class SiloNode(
             );
         else if (cluster.Credentials.Expires < DateTime.UtcNow.AddDays(30))
             LogWarning(
-                $"The certificate expires on {cluster.Credentials.Expires:yyyy-MM-dd}: renew it with 'cluster init DIR --renew'"
+                $"The certificate expires on {cluster.Credentials.Expires:yyyy-MM-dd}: "
+                    + "renew it with 'cluster init DIR --renew'"
             );
 
         for (var giveUp = DateTime.UtcNow + patience; !stop.IsCancellationRequested; )
@@ -257,7 +259,8 @@ internal sealed partial class SiloNode(
 
     [LoggerMessage(
         LogLevel.Information,
-        "Ready in cluster {Cluster} on {Address}: port {Port}, gateway {GatewayPort}, HTTP {HttpPort}, {Threads} threads"
+        "Ready in cluster {Cluster} on {Address}: port {Port}, gateway {GatewayPort}, HTTP {HttpPort}, "
+            + "{Threads} threads"
     )]
     private partial void LogReady(
         string cluster,

@@ -90,7 +90,8 @@ internal sealed class SqliteStore : IDisposable
     public bool TryWrite(string key, byte[] value, long version) =>
         1
         == Command(
-                "INSERT INTO records VALUES ($0, $1 + 1, $2) ON CONFLICT (key) DO UPDATE SET version = $1 + 1, value = $2 WHERE version = $1",
+                "INSERT INTO records VALUES ($0, $1 + 1, $2) ON CONFLICT (key) DO UPDATE SET version = $1 + "
+                    + "1, value = $2 WHERE version = $1",
                 key,
                 version,
                 value
@@ -121,12 +122,14 @@ internal sealed class SqliteStore : IDisposable
             Busy or Locked => InUse(folder),
             Corrupt or NotADatabase or 1 => Damaged(),
             Full => new(
-                $"The disk that holds the store {folder} is full. What was stored is safe: free some space and run the same command "
+                $"The disk that holds the store {folder} is full. What was stored is safe: "
+                    + "free some space and run the same command "
                     + "again."
             ),
             ReadOnly or CannotOpen => Unwritable(folder, "permission is denied, or the disk is full"),
             _ => new(
-                $"The store {folder} cannot be read or written ({error.Message}). The disk may be full, over quota or failing. "
+                $"The store {folder} cannot be read or written ({error.Message}). The disk may be full, "
+                    + "over quota or failing. "
                     + "What was stored is safe: mend that and run the same command again."
             ),
         };
@@ -141,7 +144,8 @@ internal sealed class SqliteStore : IDisposable
 
     private static FatalException InUse(string folder) =>
         new(
-            $"The store {folder} is in use by another process. Wait for that run to end, or give this one its own with --store."
+            $"The store {folder} is in use by another process. Wait for that run to end, "
+                + "or give this one its own with --store."
         );
 
     private static FatalException Unwritable(string folder, string cause) =>
@@ -171,7 +175,8 @@ internal sealed class SqliteStore : IDisposable
         if (Scalar("PRAGMA user_version") is long format and > Envelope.Format)
         {
             throw new FatalException(
-                $"The store {folder} has format {format}, from a newer release; this one reads up to {Envelope.Format}. "
+                $"The store {folder} has format {format}, from a newer release; "
+                    + $"this one reads up to {Envelope.Format}. "
                     + "It is left as it was: upgrade orleans-sim, or use another with --store."
             );
         }
@@ -190,7 +195,8 @@ internal sealed class SqliteStore : IDisposable
         {
             Scalar(
                 $"BEGIN; PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Envelope.Format}; "
-                    + "CREATE TABLE records (key TEXT PRIMARY KEY, version INTEGER NOT NULL, value BLOB NOT NULL) STRICT; COMMIT"
+                    + "CREATE TABLE records (key TEXT PRIMARY KEY, version INTEGER NOT NULL, "
+                    + "value BLOB NOT NULL) STRICT; COMMIT"
             );
         }
     }

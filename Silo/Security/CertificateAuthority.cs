@@ -87,8 +87,10 @@ internal static class CertificateAuthority
             when (error is FileNotFoundException or CryptographicException or ArgumentException)
         {
             throw new InputException(
-                $"No certificate can be issued: {key} is missing or is not the key of {certificate}, or that has expired. "
-                    + $"Restore the key; or stop every silo, delete {certificate} and run this again for a new CA. The results are kept "
+                $"No certificate can be issued: {key} is missing or is not the key of {certificate}, "
+                    + "or that has expired. "
+                    + $"Restore the key; or stop every silo, delete {certificate} and run this again for a "
+                    + "new CA. The results are kept "
                     + "either way."
             );
         }

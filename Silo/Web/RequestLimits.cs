@@ -73,7 +73,8 @@ internal sealed record RequestLimits(string What, int PerSecond, int AtOnce, int
     private ConcurrencyLimiterOptions Concurrency() => new() { PermitLimit = AtOnce, QueueLimit = Queued };
 
     private string Exceeded() =>
-        $"Too many {What}: the limit is {PerSecond:N0} a second, and {AtOnce + Queued:N0} at once. Wait a moment and try again.";
+        $"Too many {What}: the limit is {PerSecond:N0} a second, and {AtOnce + Queued:N0} at once. "
+        + "Wait a moment and try again.";
 
     private sealed record Allowance(string Holder, RequestLimits Limits)
     {

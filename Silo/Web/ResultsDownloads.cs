@@ -31,7 +31,8 @@ internal sealed class ResultsDownloads(ResultsExporter export) : IDisposable
     /// The report keeps its own script and style, in an origin that can reach nothing of the page's.
     /// </summary>
     private const string ReportPolicy =
-        "sandbox allow-scripts; default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
+        "sandbox allow-scripts; default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+        + "script-src 'unsafe-inline'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private static readonly TimeSpan LongestWriting = TimeSpan.FromMinutes(2);
@@ -140,7 +141,8 @@ internal sealed class ResultsDownloads(ResultsExporter export) : IDisposable
         catch (OperationCanceledException)
         {
             throw new RefusedException(
-                $"These results are too large for the page, which stops at {MostBytes >> 20} MiB or {LongestWriting.TotalMinutes} minutes. "
+                $"These results are too large for the page, which stops at {MostBytes >> 20} MiB or "
+                    + $"{LongestWriting.TotalMinutes} minutes. "
                     + $"'orleans-sim results {id}' fetches results of any size."
             );
         }

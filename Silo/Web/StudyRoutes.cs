@@ -46,7 +46,8 @@ internal static class StudyRoutes
             .WithMetadata(RequestLimits.Answers)
             .Produces<Stream>(contentType: "application/octet-stream")
             .WithSummary(
-                $"Streams the stored answers of up to {AnswerStream.MostAnswers} of the study's points, for the command to decode"
+                $"Streams the stored answers of up to {AnswerStream.MostAnswers} of the study's points, "
+                    + "for the command to decode"
             );
         study
             .MapGet("/outcomes", Outcomes)

@@ -124,7 +124,8 @@ internal static class WebServer
             ? Refusals.Write(
                 context,
                 StatusCodes.Status409Conflict,
-                $"Refused: incompatible version. The cluster runs orleans-sim {SiloIdentity.OwnRelease}, and this is {Prose.Quote(theirs)}. Install the cluster's release."
+                $"Refused: incompatible version. The cluster runs orleans-sim {SiloIdentity.OwnRelease}, "
+                    + $"and this is {Prose.Quote(theirs)}. Install the cluster's release."
             )
             : next(context);
 }

@@ -56,7 +56,8 @@ internal sealed record WebCertificate(
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
             throw new InputException(
-                "--web-certificate must be a PEM file that starts with the site's certificate, and --web-key that certificate's key, in PEM and with no passphrase."
+                "--web-certificate must be a PEM file that starts with the site's certificate, "
+                    + "and --web-key that certificate's key, in PEM and with no passphrase."
             );
         }
     }

@@ -87,7 +87,8 @@ internal static class InterventionChecks
                 $"the engine {name} cannot run the intervention {Prose.Quote(each.Name)}, whose trigger is "
                     + $"'{each.Kind.ToString().ToLowerInvariant()}'",
                 setup.Model.Kind == ModelKind.Step && each.Kind == TriggerKind.Rate
-                        ? "draw it in the step with bernoulli(CHANCE), or write every: 1 and set the size to if(bernoulli(CHANCE), ..., N)"
+                        ? "draw it in the step with bernoulli(CHANCE), or write every: "
+                            + "1 and set the size to if(bernoulli(CHANCE), ..., N)"
                     : setup.Model.HasDiscreteTime && each.Kind == TriggerKind.Rate
                         ? "in discrete time write every: 1, and set the size to if(uniform(0, 1) < CHANCE, ..., N)"
                     : $"use {instead}"

@@ -43,7 +43,8 @@ internal sealed class FailureReasons(Point point, long replicate, double? time, 
             )
         : Because(
             $"the rate of event '{name}' is not finite ({Numbers.Rounded(rate)})",
-            "Look for a division by zero, an overflow, or the root or logarithm of a negative number; if() or max() can guard it"
+            "Look for a division by zero, an overflow, or the root or logarithm of a negative number; "
+                + "if() or max() can guard it"
         );
 
     /// <summary>
@@ -69,7 +70,8 @@ internal sealed class FailureReasons(Point point, long replicate, double? time, 
 
     public Failure BadGrowth(int species, double growth) =>
         Because(
-            $"the growth of {setup.Model.Species[species].Name} is {(growth < 0 ? "negative" : "not finite")} ({Numbers.Rounded(growth)})",
+            $"the growth of {setup.Model.Species[species].Name} is "
+                + $"{(growth < 0 ? "negative" : "not finite")} ({Numbers.Rounded(growth)})",
             "It is the factor by which the size is multiplied: correct it, or guard it with max() or if()"
         );
 

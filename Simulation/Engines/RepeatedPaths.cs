@@ -65,7 +65,8 @@ internal sealed class RepeatedPaths(Engine engine) : Engine
             : failure with
             {
                 Reason =
-                    $"{failure.Reason} It drew {FailureReasons.DescribeVariables(point.Setup, (drawn with { Setup = point.Setup }).StartState())}.",
+                    $"{failure.Reason} It drew "
+                    + $"{FailureReasons.DescribeVariables(point.Setup, (drawn with { Setup = point.Setup }).StartState())}.",
             };
 
     private static (Point Drawn, Failure? Failure) Draw(

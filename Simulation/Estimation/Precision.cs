@@ -57,7 +57,8 @@ internal sealed class Precision(double halfWidth, long most) : Estimator
             if (count >= most)
             {
                 answer.Note =
-                    $"Reached max ({most:N0} replicates) with a half-width of {Numbers.Rounded(widest, 3)}, above the precision "
+                    $"Reached max ({most:N0} replicates) with a half-width of {Numbers.Rounded(widest, 3)}, "
+                    + "above the precision "
                     + $"of {Numbers.Exact(halfWidth)}.";
                 return answer;
             }

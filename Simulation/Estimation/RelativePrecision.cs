@@ -50,7 +50,9 @@ internal sealed class RelativePrecision(double share, long most) : Estimator
                     $"Reached max ({most:N0} replicates) "
                     + (
                         any.Probability > 0
-                            ? $"with a relative half-width of {Numbers.Rounded(HalfWidth(any) / any.Probability, 3)}, above {Numbers.Exact(share)}."
+                            ? "with a relative half-width of "
+                                + $"{Numbers.Rounded(HalfWidth(any) / any.Probability, 3)}, "
+                                + $"above {Numbers.Exact(share)}."
                             : "with no extinction."
                     );
                 return answer;

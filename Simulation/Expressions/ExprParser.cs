@@ -180,7 +180,8 @@ internal sealed partial class ExprParser
                 throw new SyntaxException(
                     name,
                     $"{name} is a random draw, which cannot stand here",
-                    "for draws in discrete time, write the model with 'step'; an intervention's 'set' may also have them"
+                    "for draws in discrete time, write the model with 'step'; "
+                        + "an intervention's 'set' may also have them"
                 );
             }
 

@@ -30,7 +30,8 @@ internal sealed record Lookup(string Array, string Dimension, IReadOnlyList<doub
 
     /// <summary>Such as "N[0] is outside the dimension age".</summary>
     public string Outside(double subscript) =>
-        $"{Array}[{Neighbours.Before}{Numbers.Exact(subscript)}{Neighbours.After}] is outside the dimension {Dimension}";
+        $"{Array}[{Neighbours.Before}{Numbers.Exact(subscript)}{Neighbours.After}] is outside the dimension "
+        + $"{Dimension}";
 
     /// <summary>A mask of where the subscript is one of the <see cref="Values"/>.</summary>
     public Term IsInside(Term subscript) =>

@@ -50,7 +50,8 @@ internal sealed record Intervention(
         Trigger.Concat(Sets.SelectMany(set => new[] { new NameExpr(set.Place, set.Name), set.Value }));
 
     public override string ToString() =>
-        $"{Kind.ToString().ToLowerInvariant()} {string.Join(", ", Trigger)}{(FiresAtStart ? " (or from the start)" : "")}: "
+        $"{Kind.ToString().ToLowerInvariant()} "
+        + $"{string.Join(", ", Trigger)}{(FiresAtStart ? " (or from the start)" : "")}: "
         + string.Join("; ", Sets.Select(set => $"{set.Name} = {set.Value}"))
         + (Lapses ? " (if it still holds)" : "")
         + (ReadsAtTrigger ? " (as when set off)" : "");

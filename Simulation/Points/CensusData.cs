@@ -39,7 +39,8 @@ internal sealed record CensusData(
     public string DescribeRow(int census, int? line = null)
     {
         var rows = Censuses[census].Rows;
-        return $"row {(line is null ? rows.Max() : rows[line.Value])} of {Table} ({TimeColumn} {Censuses[census].WrittenTime})";
+        return $"row {(line is null ? rows.Max() : rows[line.Value])} of {Table} ({TimeColumn} "
+            + $"{Censuses[census].WrittenTime})";
     }
 
     public void WriteDigest(BinaryWriter writer)

@@ -177,7 +177,8 @@ internal sealed class MeasureReader
             faults.Add(
                 use.Place,
                 $"'{use.Name}' may change during a run, so it has no one value here",
-                $"say which is meant: initial({use.Name}), final({use.Name}), minimum({use.Name}), maximum({use.Name}) or average({use.Name})"
+                $"say which is meant: initial({use.Name}), final({use.Name}), minimum({use.Name}), "
+                    + $"maximum({use.Name}) or average({use.Name})"
             );
         else if (scope.Find(use.Name) is { Kind: NameKind.StepValue })
             faults.Add(

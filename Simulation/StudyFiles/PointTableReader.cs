@@ -64,7 +64,8 @@ internal sealed class PointTableReader(
         else if (headers[0] is { Known: 0 } unknown)
             faults.Add(
                 unknown.Sheet.PlaceOf(unknown.Row, 0),
-                $"no header found: row {unknown.Row.Number}, which starts {Prose.Quote(unknown.Row[0])}, names nothing in the study",
+                $"no header found: row {unknown.Row.Number}, which starts {Prose.Quote(unknown.Row[0])}, "
+                    + "names nothing in the study",
                 $"separate columns by commas, semicolons or tabs, and name them from: {Prose.List(exact)}"
             );
         else

@@ -45,11 +45,14 @@ internal sealed class SplittingSummary(LogHistogram[] estimates) : Summary
             const string Score = "give 'rare' a score that falls steadily as extinction nears";
             var effective = EffectiveRuns(estimates[^1]);
             return double.IsNaN(effective) && estimates[^1].Moments().Mean == 0
-                    ? $"No splitting run reached an extinction, so only the upper bound is known. If one is possible, {Score}."
+                    ? "No splitting run reached an extinction, so only the upper bound is known. "
+                        + $"If one is possible, {Score}."
                 : Replicates > MostRunsPerEffectiveRun * effective
-                    ? $"A few splitting runs carry the whole estimate, so the true chance may lie far above its interval. To mend that, {Score}."
+                    ? "A few splitting runs carry the whole estimate, "
+                        + $"so the true chance may lie far above its interval. To mend that, {Score}."
                 : !(effective >= FewestEffectiveRuns)
-                    ? "Too few splitting runs carry the estimate for its interval to be trusted. Ask for more, as with 'replicates: {relative: 0.1}'."
+                    ? "Too few splitting runs carry the estimate for its interval to be trusted. "
+                        + "Ask for more, as with 'replicates: {relative: 0.1}'."
                 : null;
         }
     }

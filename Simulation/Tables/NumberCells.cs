@@ -19,7 +19,8 @@ internal sealed partial class NumberCells
         cell is [.., '.' or ',', _, _, _] && Grouped().IsMatch(cell);
 
     public static string DoubtHint(string cell) =>
-        $"write {cell.Remove(cell.Length - 4, 1)} if '{cell[^4]}' separates thousands, or {cell}0 if it is the decimal mark";
+        $"write {cell.Remove(cell.Length - 4, 1)} if '{cell[^4]}' separates thousands, "
+        + $"or {cell}0 if it is the decimal mark";
 
     /// <summary>The number, taking a point or a comma as the decimal mark.</summary>
     public double? Read(string cell)

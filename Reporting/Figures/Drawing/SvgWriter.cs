@@ -43,7 +43,8 @@ internal static partial class SvgWriter
         var width = Number(size.Width);
         var height = Number(size.Height);
         return "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" role=\"img\" "
-            + $"width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">{new XElement("title", TextRenderer.Clean(title))}"
+            + $"width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">"
+            + $"{new XElement("title", TextRenderer.Clean(title))}"
             + $"{body.Replace("@", $"f{mark}-", StringComparison.Ordinal)}{text}</svg>\n";
     }
 

@@ -14,7 +14,8 @@ internal static class PathFigure
 {
     private const string Title = "Population sizes through time",
         EnvelopeNote =
-            " Where cycles are too many to draw, a band runs from their troughs to their peaks, and the line is their mean.";
+            " Where cycles are too many to draw, a band runs from their troughs to their peaks, "
+            + "and the line is their mean.";
     private const int MostReplicates = 3;
     private const int Median = 1,
         Low = 2,
@@ -87,8 +88,10 @@ internal static class PathFigure
             isNoisy
                 ? (
                     setup.HasReplicates
-                        ? "Solid lines are medians over all replicates, the extinct ones included, and bands hold the middle 90%."
-                        : "Solid lines are the medians of the exact distribution, extinction included, and bands hold its middle 90%."
+                        ? "Solid lines are medians over all replicates, the extinct ones included, "
+                            + "and bands hold the middle 90%."
+                        : "Solid lines are the medians of the exact distribution, extinction included, "
+                            + "and bands hold its middle 90%."
                 )
                     + (kept is { Count: > 0 } ? " Thin lines are single replicates." : "")
                     + (hasCalm ? $" Dashed lines are the same model without noise{DrawsNote(setup)}." : "")

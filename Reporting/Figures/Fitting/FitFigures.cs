@@ -122,8 +122,10 @@ internal sealed class FitFigures
                 );
             });
         var caption = model.Setup.Engine.IsDeterministic
-            ? "The line is the median of the expected value. The band holds 95% of the observations that the fitted model would give."
-            : "The band holds 95% of the observations that the fitted model would give after the earlier ones. The line is the median of the expected value once that observation is known too.";
+            ? "The line is the median of the expected value. The band holds 95% of the observations that "
+                + "the fitted model would give."
+            : "The band holds 95% of the observations that the fitted model would give after the earlier "
+                + "ones. The line is the median of the expected value once that observation is known too.";
         return new(
             "fitted",
             "The data and the fitted model",
@@ -139,7 +141,9 @@ internal sealed class FitFigures
         return new(
             "posteriors",
             "Priors and posteriors",
-            "The narrower a posterior is beside its prior, the more the data have said. Only the part of each prior near its posterior is drawn, and one that reads other fitted names is drawn at their medians."
+            "The narrower a posterior is beside its prior, the more the data have said. "
+                + "Only the part of each prior near its posterior is drawn, "
+                + "and one that reads other fitted names is drawn at their medians."
                 + Shown(draws.Length, "parameters"),
             [.. priors.Take(MostPanels).Select((prior, i) => PriorAndPosterior(i, prior, ranked[i]))]
         );
@@ -209,7 +213,8 @@ internal sealed class FitFigures
         return new(
             "pairs",
             "Pairs of parameters",
-            "Draws from the posterior, with the most correlated pair first. Along a thin ridge, the data fix only a combination of the two."
+            "Draws from the posterior, with the most correlated pair first. Along a thin ridge, "
+                + "the data fix only a combination of the two."
                 + (pairs.Count > MostPairs ? $" Shown: {MostPairs} of {pairs.Count:N0} pairs." : ""),
             [
                 .. pairs

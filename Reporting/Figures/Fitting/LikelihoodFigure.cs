@@ -38,7 +38,8 @@ internal static class LikelihoodFigure
             yield return new(
                 "likelihood",
                 Title,
-                $"Points within 3 of the highest make a 95% region, if all other parameters are known. Those more than {Depth} below it have one colour.",
+                "Points within 3 of the highest make a 95% region, if all other parameters are known. "
+                    + $"Those more than {Depth} below it have one colour.",
                 [Surface(across, up, rows)]
             );
     }

@@ -33,7 +33,8 @@ internal sealed class Bins
         Note =
             count == distinct.Length ? ""
             : IsCategorical
-                ? $" Only {count} of the {distinct.Length} {(dimension.IsNumeric ? $"values of {dimension.Name}" : "rows")} are shown."
+                ? $" Only {count} of the {distinct.Length} "
+                    + $"{(dimension.IsNumeric ? $"values of {dimension.Name}" : "rows")} are shown."
             : $" Neighbouring values of {dimension.Name} are averaged.";
 
         // Numbers on a scale are pooled with their neighbours. Categories have no mean, so some are picked.

@@ -59,7 +59,8 @@ internal static class CoexistenceFigure
                     ]
                 ));
             var caption =
-                $"Each point's {(sweep.IsAnalysis ? "verdict" : "likeliest outcome")}. With niche overlap across and the fitness ratio "
+                $"Each point's {(sweep.IsAnalysis ? "verdict" : "likeliest outcome")}. "
+                + "With niche overlap across and the fitness ratio "
                 + $"up, theory expects coexistence between the curves, left of where they cross."
                 + (kept.Count < spots.Count ? " Of points that overlap, the first is shown." : "");
             return

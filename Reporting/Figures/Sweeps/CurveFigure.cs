@@ -169,9 +169,10 @@ internal static class CurveFigure
         (quantity.Name, sweep.Study.Setup.Engine.IsDeterministic) switch
         {
             _ when sweep.IsAnalysis =>
-                "The size of each species at every stable or neutral equilibrium. A gap has neither, or is a failed point.",
-            _ when sweep.IsCycling(quantity) =>
-                "The size of each species at the end or, where it cycles, its least and greatest recorded size late in the run.",
+                "The size of each species at every stable or neutral equilibrium. A gap has neither, "
+                    + "or is a failed point.",
+            _ when sweep.IsCycling(quantity) => "The size of each species at the end or, where it cycles, "
+                + "its least and greatest recorded size late in the run.",
             (Quantity.Final, _) when sweep.Study.Setup.FollowsOnePath =>
                 "The size of each species at the end.",
             (Quantity.Final, true) =>

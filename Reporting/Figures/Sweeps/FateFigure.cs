@@ -77,7 +77,8 @@ internal sealed class FateFigure
         var caption =
             (
                 HasRows
-                    ? "Each species has a line, which ends in a cross when it dies out, or in a dot if it is left when the run ends."
+                    ? "Each species has a line, which ends in a cross when it dies out, "
+                        + "or in a dot if it is left when the run ends."
                     : "The time at which each species dies out. Where none does, a grey ring marks the end of the run."
             )
             + (

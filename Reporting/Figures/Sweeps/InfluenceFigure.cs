@@ -68,8 +68,10 @@ internal static class InfluenceFigure
                 ]
             ));
             var caption =
-                $"The {sweep.UnitOf(shown[0].Item)} against each parameter, as a mean over all the others. A flat line can hide "
-                + $"effects that cancel.{string.Concat(effects.Select(effect => effect.Bins.Note))}{sweep.SpeciesNote(request)}"
+                $"The {sweep.UnitOf(shown[0].Item)} against each parameter, as a mean over all the others. "
+                + "A flat line can hide "
+                + "effects that "
+                + $"cancel.{string.Concat(effects.Select(effect => effect.Bins.Note))}{sweep.SpeciesNote(request)}"
                 + (
                     layout.Free.Count > effects.Count
                         ? $" Only the first {effects.Count} parameters are shown."
@@ -158,7 +160,8 @@ internal static class InfluenceFigure
                 ]
             ));
         var caption =
-            "How steadily each outcome's probability rises (above 0) or falls with each parameter, with a 95% interval. "
+            "How steadily each outcome's probability rises (above 0) or falls with each parameter, "
+            + "with a 95% interval. "
             + $"The strongest parameters come first.{string.Concat(groups.Panels.Select(bins => bins.Note))}";
         yield return new(
             request.Name ?? "influence",

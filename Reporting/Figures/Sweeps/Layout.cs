@@ -51,7 +51,8 @@ internal sealed class Layout
         + (
             free.Count == 0
                 ? ""
-                : $" Values are means over {Prose.List(free.Select(each => each.Name == "" ? "the listed points" : each.Name))}."
+                : " Values are means over "
+                    + $"{Prose.List(free.Select(each => each.Name == "" ? "the listed points" : each.Name))}."
         );
 
     /// <summary>

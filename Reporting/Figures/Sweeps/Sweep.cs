@@ -108,7 +108,8 @@ internal sealed class Sweep(SavedResults results)
         )
         + (
             quantities.Any(IsCycling)
-                ? " Where a size still rises and falls, a single value is its mean over the last quarter of the run, or half for a slow cycle."
+                ? " Where a size still rises and falls, a single value is its mean over the last quarter of "
+                    + "the run, or half for a slow cycle."
                 : ""
         );
 

@@ -52,7 +52,8 @@ internal static class ThresholdFigure
                 ));
             var caption =
                 $"The value of {along.Name} at which {sweep.Study.Threshold!.Where} begins to hold, with its interval. "
-                + $"There is no dot where it holds always or never.{(fits?.Has(0) == true ? " The line is fitted by least squares." : "")}";
+                + "There is no dot where it holds always or "
+                + $"never.{(fits?.Has(0) == true ? " The line is fitted by least squares." : "")}";
             return
             [
                 new(
@@ -75,7 +76,8 @@ internal static class ThresholdFigure
                 var intercept = fits[1, row].Value;
                 double[] found = [.. x.Positions.Where((_, i) => double.IsFinite(readings[i].Value))];
                 var formula =
-                    $"{Numbers.Rounded(slope, 3)} × {against} {(intercept < 0 ? '-' : '+')} {Numbers.Rounded(Math.Abs(intercept), 3)}";
+                    $"{Numbers.Rounded(slope, 3)} × {against} {(intercept < 0 ? '-' : '+')} "
+                    + $"{Numbers.Rounded(Math.Abs(intercept), 3)}";
                 yield return new Line(
                     found,
                     [.. found.Select(at => (slope * at) + intercept)],

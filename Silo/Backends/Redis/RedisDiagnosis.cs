@@ -44,7 +44,8 @@ internal sealed class RedisDiagnosis(ConfigurationOptions settings, string clust
             _ when text.Contains("NOPERM")
                     || text.Contains("user executing the script")
                     || text.Contains("ACL failure") =>
-                $"has an ACL that forbids a key or a command of this user. Allow it '~{clusterName}/* +@all -@dangerous', "
+                "has an ACL that forbids a key or a command of this user. "
+                    + $"Allow it '~{clusterName}/* +@all -@dangerous', "
                     + "or choose a cluster name that its ACL allows with 'cluster init --name'.",
             _ when text.Contains("READONLY") || text.Contains("issued to a replica") =>
                 "is a read-only replica. Give the address of the primary.",
@@ -130,7 +131,8 @@ internal sealed class RedisDiagnosis(ConfigurationOptions settings, string clust
         if (secure.IsAuthenticated && await Ask(secure, "PING") is { } reply)
             return await TrySignIn(secure, reply);
         if (hasCertificate)
-            return "ended the TLS connection, as it does when it wants a client certificate. Set 'tls-auth-clients no'.";
+            return "ended the TLS connection, as it does when it wants a client certificate. "
+                + "Set 'tls-auth-clients no'.";
 
         // This sends no password, since the link is not encrypted.
         await using var plain = await Connect();
@@ -172,7 +174,8 @@ internal sealed class RedisDiagnosis(ConfigurationOptions settings, string clust
     private string? ExplainCertificate(X509Chain? chain, SslPolicyErrors errors)
     {
         if (chain?.ChainStatus.Any(status => status.Status == X509ChainStatusFlags.NotTimeValid) == true)
-            return "has a TLS certificate that has expired, or is not valid yet. Renew it, or check this machine's clock.";
+            return "has a TLS certificate that has expired, or is not valid yet. Renew it, "
+                + "or check this machine's clock.";
         if (errors.HasFlag(SslPolicyErrors.RemoteCertificateChainErrors))
         {
             return "has a TLS certificate from an authority that this machine does not trust. Add the authority to "
@@ -181,7 +184,8 @@ internal sealed class RedisDiagnosis(ConfigurationOptions settings, string clust
 
         return errors == SslPolicyErrors.None
             ? null
-            : $"has a TLS certificate that is not for {settings.SslHost ?? Host}. Add ,sslHost=NAME with the name in it.";
+            : $"has a TLS certificate that is not for {settings.SslHost ?? Host}. "
+                + "Add ,sslHost=NAME with the name in it.";
     }
 
     private async Task<Stream> Connect()

@@ -166,7 +166,8 @@ internal sealed class SplittingRun : LaneRunner
                     ? Rules.Failure!
                     : new(
                         run,
-                        $"Replicate {run}: the score of 'rare' is not a number. Look in it for 0/0, or for the root or logarithm of a negative number."
+                        $"Replicate {run}: the score of 'rare' is not a number. Look in it for 0/0, "
+                            + "or for the root or logarithm of a negative number."
                     );
             failed = failed is var (lowest, _) && lowest < path ? failed : (path, failure);
             return;

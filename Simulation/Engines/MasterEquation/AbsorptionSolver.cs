@@ -68,7 +68,8 @@ internal sealed class AbsorptionSolver(MarkovChain chain, double[] caps)
 
     private static UnsolvedException TooLong() =>
         new(
-            "The mean time to the end is beyond the range of numbers, about 1e300. Give 'until' a time, or use smaller populations."
+            "The mean time to the end is beyond the range of numbers, about 1e300. Give 'until' a time, "
+                + "or use smaller populations."
         );
 
     private bool IsInside(int state)

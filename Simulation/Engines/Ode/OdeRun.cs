@@ -163,7 +163,8 @@ internal sealed class OdeRun
 
     private static Failure Undetermined(FailureReasons reasons) =>
         reasons.Because(
-            "the sizes are held at several thresholds whose effects depend on each other, so the path is not determined,",
+            "the sizes are held at several thresholds whose effects depend on each other, "
+                + "so the path is not determined,",
             "Smooth one of the switches with tanh()"
         );
 
@@ -353,7 +354,8 @@ internal sealed class OdeRun
         var name = NameOf(system.Driver(fastest.Index, Math.Sign(fastest.Item)));
         return reasons.Because(
             $"the rate of event '{name}' is not finite, or a rate switches on and off without end,",
-            "Look for a division by zero, or a condition that holds a size at its own threshold; tanh() can smooth such a switch"
+            "Look for a division by zero, or a condition that holds a size at its own threshold; "
+                + "tanh() can smooth such a switch"
         );
     }
 }

@@ -134,6 +134,8 @@ internal sealed class ComparisonSurvey(Study study, Comparison comparison) : Sur
     /// <summary>A sentence on the plan with the lowest risk, from its difference in that risk.</summary>
     public static string Verdict(string plan, string reference, Interval difference) =>
         difference.High < 0
-            ? $"{Prose.Quote(plan)} lowers the risk of extinction most, by {new Interval(-difference.Value, -difference.High, -difference.Low)} against {Prose.Quote(reference)}."
+            ? $"{Prose.Quote(plan)} lowers the risk of extinction most, "
+                + $"by {new Interval(-difference.Value, -difference.High, -difference.Low)} against "
+                + $"{Prose.Quote(reference)}."
             : $"No plan clearly has a lower risk of extinction than {Prose.Quote(reference)}.";
 }

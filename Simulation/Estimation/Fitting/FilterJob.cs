@@ -102,7 +102,9 @@ internal sealed record FilterJob(double[] Fitted, long Particles, long Filters, 
         var fewest = rows.Average(row => row[2]);
         var warning =
             weights.Effective < Filters / 4.0 || fewest < LikelihoodEstimate.FewestSoundParticles
-                ? $"the particle filter collapses, above all at {model.Data.DescribeRow(hardest)}, so the log likelihood is likely too low and its se too small. Raise 'replicates', or allow for more error in 'observe'."
+                ? $"the particle filter collapses, above all at {model.Data.DescribeRow(hardest)}, "
+                    + "so the log likelihood is likely too low and its se too small. Raise 'replicates', "
+                    + "or allow for more error in 'observe'."
                 : null;
         return (new(weights.LogMean, error, Particles, warning), null);
     }
@@ -129,10 +131,13 @@ internal sealed record FilterJob(double[] Fitted, long Particles, long Filters, 
         var isRandom = !model.Setup.Engine.IsDeterministic;
         var wayOut =
             distribution.IsDiscrete && !double.IsInteger(model.Data.Censuses[census].Values[line])
-                ? $"{function.Name} gives only whole numbers: correct the value, or observe it with normal, lognormal or gamma"
+                ? $"{function.Name} gives only whole numbers: correct the value, or observe it with normal, "
+                    + "lognormal or gamma"
             : distribution.IsValid(Array.ConvertAll(arguments, value => (Term)value)).Value == 0
-                ? $"{function.Name} needs {distribution.Needs}: correct its arguments, or guard them with min(), max() or if()"
-            : $"Check the value, or allow for more error in 'observe'{(isRandom ? ". If it is only unlikely, raise 'replicates'" : "")}";
+                ? $"{function.Name} needs {distribution.Needs}: correct its arguments, "
+                    + "or guard them with min(), max() or if()"
+            : "Check the value, or allow for more error in "
+                + $"'observe'{(isRandom ? ". If it is only unlikely, raise 'replicates'" : "")}";
         return $"The model cannot give {model.Data.Describe(census, line)}. "
             + (
                 isRandom

@@ -122,7 +122,8 @@ internal sealed class FitEstimator(DataModel model, int draws) : Estimator
             throw new FitStoppedException(
                 new(
                     0,
-                    $"The fit did not converge: {weights.Shares.Length:N0} draws were worth only {sample.Reached:N0} independent ones"
+                    $"The fit did not converge: {weights.Shares.Length:N0} draws were worth only "
+                        + $"{sample.Reached:N0} independent ones"
                         + (
                             collapse is [var cause]
                                 ? $", since {cause}"

@@ -64,7 +64,8 @@ internal sealed class FitSurvey(Study study, DataModel model) : Survey
             [
                 "",
                 .. fits.Select(fit =>
-                    $"The log evidence{Axis.Aside(axes, fit.Coordinates)} is {fit.Evidence.Log:0.00} (se {fit.Evidence.Error:0.000})."
+                    $"The log evidence{Axis.Aside(axes, fit.Coordinates)} is {fit.Evidence.Log:0.00} (se "
+                    + $"{fit.Evidence.Error:0.000})."
                 ),
                 .. isWhole
                     ? []
@@ -81,9 +82,11 @@ internal sealed class FitSurvey(Study study, DataModel model) : Survey
     private IEnumerable<string> HowToForecast(string file)
     {
         var table = Path.ChangeExtension(file, ".csv");
-        yield return $"To forecast from the last census, put 'uncertain: {table}', with its folder, in place of 'data' and 'fit'.";
+        yield return $"To forecast from the last census, put 'uncertain: {table}', with its folder, "
+            + "in place of 'data' and 'fit'.";
         if (table != file)
-            yield return "A forecast does not read Parquet. The same command with --format csv writes that table, and fits nothing again.";
+            yield return "A forecast does not read Parquet. The same command with --format csv writes that "
+                + "table, and fits nothing again.";
         if (study.Design.Count > 1)
             yield return "Keep only the rows of one point in it, or the forecast mixes them all.";
     }

@@ -25,11 +25,15 @@ internal static class FitWarnings
         if (model.Data.LatestTime == 0)
             yield break;
         if (model.Setup.ReadsTime)
-            yield return $"the model reads t, and a forecast starts again at t = 0. There, shift it by {shift}: write (t + {shift}) for t.";
+            yield return "the model reads t, and a forecast starts again at t = 0. There, "
+                + $"shift it by {shift}: write (t + {shift}) for t.";
         if (Named(TriggerKind.At) is not "" and var timed)
-            yield return $"a forecast starts again at t = 0, so the times of {timed} would come round again. There, take {shift} from each time, and drop those that have passed.";
+            yield return $"a forecast starts again at t = 0, so the times of {timed} would come round "
+                + $"again. There, take {shift} from each time, and drop those that have passed.";
         if (Named(TriggerKind.Every) is not "" and var regular)
-            yield return $"a forecast starts again at t = 0, so {regular} will count from the last census, at t = {shift}. If that is not a whole number of periods, list the times under 'at' there.";
+            yield return $"a forecast starts again at t = 0, so {regular} will count from the last census, "
+                + $"at t = {shift}. If that is not a whole number of periods, "
+                + "list the times under 'at' there.";
 
         string Named(TriggerKind kind) =>
             Prose.List(
@@ -43,9 +47,14 @@ internal static class FitWarnings
     {
         const double NotableShare = 0.05;
         if (sample.Estimates.MinBy(each => each.EffectiveDraws) is { } least && least.EffectiveDraws < wanted)
-            yield return $"the fit has not converged: after {sample.Weights.Shares.Length:N0} draws, {least.Name} has only {least.EffectiveDraws:N0} effective ones of the {wanted:N0} wanted. The estimates and the evidence may be further off than they say. Fit fewer parameters, or narrow their priors.";
+            yield return $"the fit has not converged: after {sample.Weights.Shares.Length:N0} draws, "
+                + $"{least.Name} has only {least.EffectiveDraws:N0} effective ones of the {wanted:N0} "
+                + "wanted. The estimates and the evidence may be further off than they say. "
+                + "Fit fewer parameters, or narrow their priors.";
         if (sample.FailedShare > NotableShare)
-            yield return $"the model could not be run at {sample.FailedShare:0%} of the draws near the posterior, and those have weight 0. Keep the priors to values that the model allows, such as rates of 0 or more.";
+            yield return $"the model could not be run at {sample.FailedShare:0%} of the draws near the "
+                + "posterior, and those have weight 0. Keep the priors to values that the model allows, "
+                + "such as rates of 0 or more.";
     }
 
     public static IEnumerable<string> OfFilter(
@@ -66,7 +75,9 @@ internal static class FitWarnings
         )
             yield break;
         var hardest = replayed.CountBy(each => each.HardestCensus).MaxBy(each => each.Value).Key;
-        yield return $"the particle filter collapses at {data.DescribeRow(hardest)}: hardly any of its {particles:N0} particles can give that row. Check the row, or allow for more error in 'observe' or more noise in the model.";
+        yield return $"the particle filter collapses at {data.DescribeRow(hardest)}: "
+            + $"hardly any of its {particles:N0} particles can give that row. Check the row, "
+            + "or allow for more error in 'observe' or more noise in the model.";
     }
 
     /// <summary>
@@ -91,7 +102,12 @@ internal static class FitWarnings
                     Math.Max(each.Low - each.Observed, each.Observed - each.High) / (each.High - each.Low)
                 )
             )!;
-            yield return $"{outside.Count:N0} of {Prose.Count(count, "value")} of {data.Lines[column.Key].Name} {(outside.Count == 1 ? "lies" : "lie")} outside the fitted 95% band. The furthest is {data.Describe(worst.Census, worst.Line)}, where the band is {Numbers.Rounded(worst.Low, 3)} to {Numbers.Rounded(worst.High, 3)}. Check the data; the model may lack a process, or 'observe' may allow for too little error.";
+            yield return $"{outside.Count:N0} of {Prose.Count(count, "value")} of "
+                + $"{data.Lines[column.Key].Name} {(outside.Count == 1 ? "lies" : "lie")} outside the "
+                + $"fitted 95% band. The furthest is {data.Describe(worst.Census, worst.Line)}, "
+                + $"where the band is {Numbers.Rounded(worst.Low, 3)} to {Numbers.Rounded(worst.High, 3)}. "
+                + "Check the data; the model may lack a process, "
+                + "or 'observe' may allow for too little error.";
         }
     }
 }

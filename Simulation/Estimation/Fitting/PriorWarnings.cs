@@ -47,14 +47,19 @@ internal sealed class PriorWarnings
             tied.ConvertAll(group => string.Join(" and ", group.Select(i => names[i])))
             is [var first, .. var others]
         )
-            yield return $"{first} are not identified separately{string.Concat(others.Select(group => $"; nor are {group}"))}. The data fix a combination of them far better than each alone. Fix one with --set, fit the combination, or add data that tell them apart.";
+            yield return $"{first} are not identified "
+                + $"separately{string.Concat(others.Select(group => $"; nor are {group}"))}. "
+                + "The data fix a combination of them far better than each alone. Fix one with --set, "
+                + "fit the combination, or add data that tell them apart.";
         var unlearnt = Fitted
             .Except(tied.SelectMany(group => group))
             .Where(i => Distance(i) < LeastLearning)
             .Select(i => names[i])
             .ToList();
         if (unlearnt.Count > 0)
-            yield return $"{Prose.List(unlearnt)} {(unlearnt.Count == 1 ? "is not identified: its posterior is" : "are not identified: each posterior is")} nearly its prior, so the data say little about it.";
+            yield return $"{Prose.List(unlearnt)} "
+                + $"{(unlearnt.Count == 1 ? "is not identified: its posterior is" : "are not identified: each posterior is")} "
+                + "nearly its prior, so the data say little about it.";
         foreach (
             var warning in Fitted
                 .SelectMany(i => new[] { AtEdge(i, isLower: true), AtEdge(i, isLower: false) })
@@ -126,14 +131,17 @@ internal sealed class PriorWarnings
         var median = values[i].Median;
         if (double.IsInfinity(edge))
             return ShareBeyond(priorValues[i], median) < 0.002
-                ? $"the posterior of {names[i]}, near {Numbers.Rounded(median, 3)}, lies at the far {side} edge of its prior, which pulls it back. Check that prior and its units."
+                ? $"the posterior of {names[i]}, near {Numbers.Rounded(median, 3)}, "
+                    + $"lies at the far {side} edge of its prior, which pulls it back. "
+                    + "Check that prior and its units."
                 : null;
 
         // A posterior that is as high at the edge as anywhere has about 5% within this tenth.
         var hasPile = ShareBeyond(values[i], edge + (0.1 * (median - edge))) > 0.035;
         var wasPushed = Math.Abs(median - edge) < 0.6 * Math.Abs(priorValues[i].Median - edge);
         return hasPile && wasPushed && !priors[i].Distribution.IsDiscrete
-            ? $"the posterior of {names[i]} piles up at the {side} edge of its prior, {Numbers.Rounded(edge)}. If values beyond that are possible, widen the prior."
+            ? $"the posterior of {names[i]} piles up at the {side} edge of its prior, "
+                + $"{Numbers.Rounded(edge)}. If values beyond that are possible, widen the prior."
             : null;
 
         double ShareBeyond(Ranked ranked, double value) =>

@@ -138,7 +138,8 @@ internal sealed class TemperedSampler(FitRounds rounds)
         return new(
             new(
                 0,
-                $"None of {tried:N0} draws from the priors can give the data, so check the priors under 'fit'. The one that came furthest has {where}. {failure?.Reason}".TrimEnd()
+                $"None of {tried:N0} draws from the priors can give the data, so check the priors under 'fit'. "
+                    + $"The one that came furthest has {where}. {failure?.Reason}".TrimEnd()
             )
         );
     }

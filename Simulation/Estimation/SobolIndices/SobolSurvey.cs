@@ -127,7 +127,8 @@ internal sealed class SobolSurvey(Study study) : Survey
                 : [];
         if (known.Count < headlines.Count)
             notes.Add(
-                "Some indices are left empty: the value does not clearly vary, or some point has none. Try a larger 'count' or more replicates."
+                "Some indices are left empty: the value does not clearly vary, or some point has none. "
+                    + "Try a larger 'count' or more replicates."
             );
         return new(
             $"Shares of the variance (Sobol indices), with 95% intervals; {fileOf("sensitivity")} has them all:",

@@ -103,7 +103,8 @@ internal static class ThresholdTables
                     .Take(mostRows)
                     .Select(line =>
                         $"Fitted line{Axis.Aside(survey.OtherAxes, line.Others)}: {along} = {Short(line.Slope)} × "
-                        + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} {Short(Math.Abs(line.Intercept))}, R² = "
+                        + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} "
+                        + $"{Short(Math.Abs(line.Intercept))}, R² = "
                         + $"{Short(line.RSquared)}"
                     ),
             ]

@@ -130,7 +130,8 @@ internal sealed class ArrayLine
     private static FaultException Outside(LineHead head, int position, ArrayDimension dimension) =>
         new(
             head.Positions[position].Place,
-            $"{head.Name}[{string.Join(',', head.Positions.Select(each => each.Index?.Name ?? each.Text))}] is outside the dimension {dimension.Name}",
+            $"{head.Name}[{string.Join(',', head.Positions.Select(each => each.Index?.Name ?? each.Text))}] "
+                + $"is outside the dimension {dimension.Name}",
             dimension.Correction(head.Positions[position].Text)
         );
 }

@@ -86,7 +86,8 @@ internal sealed partial class ArrayScope
             faults.Add(
                 set.Place,
                 $"the large array {expander.ReadByInlined[set.Name]} is worked out from '{set.Name}', which this sets",
-                $"to have it follow, move {expander.ReadByInlined[set.Name]} under 'define'; if not, give it a parameter of its own"
+                $"to have it follow, move {expander.ReadByInlined[set.Name]} under 'define'; if not, "
+                    + "give it a parameter of its own"
             );
     }
 

@@ -55,7 +55,8 @@ internal sealed class ArrayTableReader(
             ? ReadLong(header, only)
             : throw header.Fault(
                 0,
-                $"the header has no label of {Across.Name}, and the table is no bare matrix of {count / Across.Count} by {Across.Count} numbers",
+                $"the header has no label of {Across.Name}, and the table is no bare matrix of "
+                    + $"{count / Across.Count} by {Across.Count} numbers",
                 $"if a row is one element, name the values' column with 'column'; {Across.Extent}"
             );
     }
@@ -165,7 +166,8 @@ internal sealed class ArrayTableReader(
             .FirstOrDefault(i => Prose.Nearest(header.Cells[i], absent) is not null, -1);
         var column = near < 0 ? ignored[^1] : near;
         var message =
-            $"{Prose.Quote(header.Cells[column])} is not a label of {Across.Name}, and no column has {Prose.Quote(absent[0])}";
+            $"{Prose.Quote(header.Cells[column])} is not a label of {Across.Name}, "
+            + $"and no column has {Prose.Quote(absent[0])}";
         var hint = Prose.Suggest(header.Cells[column], absent, "the labels with no column are");
         if (near >= 0 || fallback is null)
             throw header.Fault(column, message, hint);
@@ -210,7 +212,9 @@ internal sealed class ArrayTableReader(
         if (keys is null && rowCount != indices[0].Dimension.Count)
             throw header.Fault(
                 0,
-                $"the table has {Prose.Count(rowCount, "row")}, but {indices[0].Dimension.Name} has {Prose.Count(indices[0].Dimension.Count, "label")}",
+                $"the table has {Prose.Count(rowCount, "row")}, "
+                    + $"but {indices[0].Dimension.Name} has "
+                    + $"{Prose.Count(indices[0].Dimension.Count, "label")}",
                 $"give it a row for each, or label the rows in a column called {indices[0].Name}"
             );
 
@@ -279,6 +283,7 @@ internal sealed class ArrayTableReader(
         header.Fault(
             0,
             $"the table has no column called '{index.Name}', to give each row its label of {index.Dimension.Name}",
-            $"add one, or name the index after the column, as in [COLUMN in {index.Dimension.Name}]; the columns are: {Prose.List(header.Cells)}"
+            $"add one, or name the index after the column, as in [COLUMN in {index.Dimension.Name}]; "
+                + $"the columns are: {Prose.List(header.Cells)}"
         );
 }

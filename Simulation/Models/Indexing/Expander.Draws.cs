@@ -144,7 +144,8 @@ internal sealed partial class Expander
                 throw new FaultException(
                     call.Arguments[0].Place,
                     $"mvnormal takes a matrix of parameters over {dimension.Name} and {dimension.Name}",
-                    $"declare the correlations as C[i in {dimension.Name}, j in {dimension.Name}], and write mvnormal(C)"
+                    $"declare the correlations as C[i in {dimension.Name}, j in {dimension.Name}], "
+                        + "and write mvnormal(C)"
                 );
             Spend(size, call.Place);
             var correlations = Enumerable

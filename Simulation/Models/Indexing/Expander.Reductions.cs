@@ -33,7 +33,8 @@ internal sealed partial class Expander
         new(
             place,
             $"the model's lines and reductions run over more than {Limits.Terms:N0} combinations of indices",
-            "use smaller dimensions, name a repeated reduction under 'define', or compute a neighbour's subscript in place of testing every pair"
+            "use smaller dimensions, name a repeated reduction under 'define', "
+                + "or compute a neighbour's subscript in place of testing every pair"
         );
 
     public void Spend(double count, SourceLocation place)

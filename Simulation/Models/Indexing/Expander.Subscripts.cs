@@ -192,7 +192,8 @@ internal sealed partial class Expander
                 throw new FaultException(
                     name.Place,
                     $"'{name.Name}' is a dimension, and no index of this line",
-                    $"add [{name.Name}] to the line's name, or reduce over it, as in sum({written.Name}[i] for i in {name.Name})"
+                    $"add [{name.Name}] to the line's name, or reduce over it, "
+                        + $"as in sum({written.Name}[i] for i in {name.Name})"
                 );
             case NameExpr name
                 when !names.ContainsKey(name.Name)
@@ -293,7 +294,8 @@ internal sealed partial class Expander
             : throw new FaultException(
                 array.Layers[0].Lines[0].Line.Head.Place,
                 $"{array.Shape.Name} depends on itself",
-                $"above {Limits.NamedElements:N0} elements, an array cannot read its own elements: use a formula of the indices, or a table"
+                $"above {Limits.NamedElements:N0} elements, an array cannot read its own elements: "
+                    + "use a formula of the indices, or a table"
             );
 
     public static FaultException NoLine(DeclaredName array, int element, SourceLocation place) =>

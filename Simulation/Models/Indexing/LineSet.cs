@@ -94,6 +94,7 @@ internal sealed class LineSet<T>
         new(
             second.Head.Place,
             $"{Shape.NameOf(element)} is given twice",
-            $"line {first.Head.Place.Line} gives it too: narrow one of them with 'if', or give the element a line of its own"
+            $"line {first.Head.Place.Line} gives it too: narrow one of them with 'if', "
+                + "or give the element a line of its own"
         );
 }

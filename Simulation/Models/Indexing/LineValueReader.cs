@@ -71,7 +71,8 @@ internal sealed class LineValueReader(Expander expander, TableFiles tables, Faul
         if (items.Count != dimension.Count)
             throw new FaultException(
                 node.Place,
-                $"{what} has {Prose.Count(items.Count, "value")}, but {dimension.Name} has {Prose.Count(dimension.Count, "label")}",
+                $"{what} has {Prose.Count(items.Count, "value")}, "
+                    + $"but {dimension.Name} has {Prose.Count(dimension.Count, "label")}",
                 depth < line.Indices.Count - 1
                     ? "write a list of rows, as in [[1, 2], [3, 4]]"
                     : $"give one for each: {dimension.Extent}"

@@ -31,7 +31,8 @@ internal sealed class SbmlRateRules(SbmlDocument document, SbmlSymbols symbols)
             {
                 throw document.Refuse(
                     rule,
-                    $"a rate rule for the concentration {Prose.Quote(symbols.Id(species))} is not supported where an assignment changes its compartment",
+                    $"a rate rule for the concentration {Prose.Quote(symbols.Id(species))} is not supported "
+                        + "where an assignment changes its compartment",
                     "write the rule for its amount, with hasOnlySubstanceUnits"
                 );
             }

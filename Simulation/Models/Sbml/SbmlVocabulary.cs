@@ -33,7 +33,8 @@ internal static class SbmlVocabulary
         ("sbml", "model", "level version"),
         (
             "model",
-            "listOfFunctionDefinitions listOfCompartments listOfSpecies listOfParameters listOfInitialAssignments listOfRules "
+            "listOfFunctionDefinitions listOfCompartments listOfSpecies listOfParameters "
+                + "listOfInitialAssignments listOfRules "
                 + "listOfConstraints listOfReactions listOfEvents",
             "substanceUnits timeUnits volumeUnits areaUnits lengthUnits extentUnits conversionFactor"
         ),

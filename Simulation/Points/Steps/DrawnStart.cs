@@ -39,7 +39,8 @@ internal sealed class DrawnStart : DrawingTerms
             Require(Term.LessOrEqual(0, value) & Term.Less(value, Setup.Model.SizeLimit), [value], values =>
                 (
                     $"'{name}' would start at {Numbers.Rounded(values[0])}",
-                    $"A starting size must be at least 0 and below {point.Setup.Model.SizeLimitText}: truncate its draw with min=0"
+                    $"A starting size must be at least 0 and below {point.Setup.Model.SizeLimitText}: "
+                        + "truncate its draw with min=0"
                 )
             );
             State[slot] = Setup.Engine.CountsIndividuals ? Term.Apply(Op.Round, value) : value;

@@ -134,7 +134,9 @@ internal abstract class StepTerms
     private static Func<double[], (string, string)> DescribeInvalid(string name, Function function) =>
         values =>
             (
-                $"'{name}' draws {(function.TakesMore || function == RandomDraws.MultinomialShare ? function.Name : function.Spell(values.Select(value => Numbers.Rounded(value))))}, which needs {function.Distribution!.Needs}",
+                $"'{name}' draws "
+                    + $"{(function.TakesMore || function == RandomDraws.MultinomialShare ? function.Name : function.Spell(values.Select(value => Numbers.Rounded(value))))}, "
+                    + $"which needs {function.Distribution!.Needs}",
                 "Correct its arguments, or guard them with min(), max() or if()"
             );
 
@@ -143,7 +145,8 @@ internal abstract class StepTerms
             double.IsNaN(values[0]) || !isSpecies
                 ? (
                     $"the next {name} is {(double.IsNaN(values[0]) ? "not a number" : "infinite")}",
-                    "Look for a division by zero, an overflow, or the root or logarithm of a negative number; if() or max() can guard it"
+                    "Look for a division by zero, an overflow, or the root or logarithm of a negative "
+                        + "number; if() or max() can guard it"
                 )
                 : (
                     $"{name} outgrows 1e300",

@@ -48,7 +48,8 @@ internal abstract class Distribution
     public virtual (Term Low, Term High) Support(Term[] arguments) => (0, double.PositiveInfinity);
 
     /// <summary>
-    /// The logarithm of the density at <paramref name="x"/>, with all its constants. It is minus infinity where the value cannot be drawn, and where the arguments are not valid.
+    /// The logarithm of the density at <paramref name="x"/>, with all its constants. It is minus
+    /// infinity where the value cannot be drawn, and where the arguments are not valid.
     /// </summary>
     public Term LogDensity(Term x, Term[] arguments)
     {

@@ -69,7 +69,8 @@ internal sealed class DataModelBuilder(DataReader reader, Setup study, StudyValu
             )
                 faults.AddOnce(
                     early.Place,
-                    $"'{early.Name}' is a value of a step, and none has ended by {data.DescribeRow(first.Index, line)}, which is at t = 0",
+                    $"'{early.Name}' is a value of a step, and none has ended by "
+                        + $"{data.DescribeRow(first.Index, line)}, which is at t = 0",
                     $"give 'start' the time one step earlier, or leave {column} empty in that row"
                 );
         }

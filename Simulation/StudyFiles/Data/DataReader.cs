@@ -53,7 +53,8 @@ internal sealed class DataReader
             faults.Add(
                 uncertain.Place,
                 "a study cannot have both 'uncertain' and 'data'",
-                "to forecast, put 'uncertain: posterior.csv' in place of 'data' and 'fit'; to fit, remove 'uncertain' and give its distributions under 'fit'"
+                "to forecast, put 'uncertain: posterior.csv' in place of 'data' and 'fit'; to fit, "
+                    + "remove 'uncertain' and give its distributions under 'fit'"
             );
         FitPlace = study["fit"]?.Place ?? study.Place;
         Priors = OneDrawEach(

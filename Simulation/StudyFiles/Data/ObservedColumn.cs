@@ -42,7 +42,8 @@ internal sealed record ObservedColumn(int Column, IReadOnlyList<(int Column, str
             : throw new FaultException(
                 place,
                 $"{header.Sheet.Text.Name} has no column for {name}",
-                $"give it a column called {Prose.Quote(name)}, or a column {Prose.Quote(array)} beside one named after each dimension; its columns are: {Prose.List(header.Cells)}"
+                $"give it a column called {Prose.Quote(name)}, or a column {Prose.Quote(array)} beside one "
+                    + $"named after each dimension; its columns are: {Prose.List(header.Cells)}"
             );
     }
 
