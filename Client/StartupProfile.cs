@@ -3,12 +3,14 @@ using System.Runtime;
 namespace Orleans.Sim.Client;
 
 /// <summary>
-/// Has a spare core compile and load what a command is about to need, from a list that 'infra/package' has
-/// recorded. The runtime writes such a list anew when it stops, so it is given a private copy: commands that
-/// ran at once could otherwise garble the installed one.
+/// Has a spare core compile and load what 'validate' is about to need, from a list that 'infra/package' has
+/// recorded. ('run' keeps two cores busy as it is.) The runtime writes such a list anew when it stops, so it is
+/// given a private copy: commands that ran at once could otherwise garble the installed one.
 /// </summary>
 internal sealed class StartupProfile : IDisposable
 {
+    private const string FileName = "validate.jitprofile";
+
     /// <summary>A start is over by then, and a command that is killed later leaves no copy behind.</summary>
     private static readonly TimeSpan Lifetime = TimeSpan.FromSeconds(2);
 
@@ -25,19 +27,17 @@ internal sealed class StartupProfile : IDisposable
     /// <summary>Null if this command has no list, or there is no core or no folder to spare.</summary>
     public static StartupProfile? Play(string[] arguments)
     {
-        if (arguments is not ["run" or "validate", ..] || Environment.ProcessorCount < 2)
+        if (arguments is not ["validate", ..] || Environment.ProcessorCount < 2)
             return null;
-        var name = $"{arguments[0]}.jitprofile";
-        var installed = Path.Combine(AppContext.BaseDirectory, name);
+        var installed = Path.Combine(AppContext.BaseDirectory, FileName);
         if (!File.Exists(installed))
             return null;
 
         StartupProfile? profile = null;
         try
         {
-            var folder = Directory.CreateTempSubdirectory("orleans-sim-");
-            profile = new(folder);
-            profile.Start(installed, name);
+            profile = new(Directory.CreateTempSubdirectory("orleans-sim-"));
+            profile.Start(installed);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -53,15 +53,15 @@ internal sealed class StartupProfile : IDisposable
         Stop();
     }
 
-    private void Start(string installed, string name)
+    private void Start(string installed)
     {
         lock (gate)
         {
             if (folder is null)
                 return;
-            File.WriteAllBytes(Path.Combine(folder.FullName, name), File.ReadAllBytes(installed));
+            File.WriteAllBytes(Path.Combine(folder.FullName, FileName), File.ReadAllBytes(installed));
             ProfileOptimization.SetProfileRoot(folder.FullName);
-            ProfileOptimization.StartProfile(name);
+            ProfileOptimization.StartProfile(FileName);
         }
     }
 

@@ -39,7 +39,7 @@ def publish(platform: str, folder: Path, precompiles: bool) -> None:
     ending = ".exe" if platform.startswith("win") else ""
     command = (folder / f"Orleans.Sim.Client{ending}").rename(folder / f"orleans-sim{ending}")
     if precompiles and platform == startup.own_platform():
-        startup.record_profiles(command)
+        startup.record_profile(command)
 
     # Packages give their files modes that would keep other users of a shared machine out.
     for file in folder.iterdir():

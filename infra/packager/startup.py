@@ -1,4 +1,4 @@
-"""Records what 'run' and 'validate' compile and load as they start, so that a spare core can do it ahead."""
+"""Records what 'validate' compiles and loads as it starts, so that a spare core can do it ahead."""
 
 import os
 import platform
@@ -17,18 +17,16 @@ def own_platform() -> str:
     return f"{system}-{'arm64' if platform.machine().lower() in ('aarch64', 'arm64') else 'x64'}"
 
 
-def record_profiles(command: Path) -> None:
-    """Puts a profile for each beside the command. It starts more slowly without them, but works the same."""
-    settings = {name: value for name, value in os.environ.items() if not name.startswith("ORLEANS_SIM")}
-    for name in "run", "validate":
-        with tempfile.TemporaryDirectory() as scratch:
-            Path(scratch, "study.yaml").write_text(STUDY)
-            settings["DOTNET_MultiCoreJitProfile"] = str(Path(scratch, name))
-            ran = subprocess.run([command, name, "study.yaml"], cwd=scratch, env=settings, capture_output=True)
+def record_profile(command: Path) -> None:
+    """Puts the profile beside the command, which starts more slowly without it but works the same."""
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "study.yaml").write_text(STUDY)
+        settings = {**os.environ, "DOTNET_MultiCoreJitProfile": str(Path(scratch, "validate"))}
+        ran = subprocess.run([command, "validate", "study.yaml"], cwd=scratch, env=settings, capture_output=True)
 
-            # The runtime adds to the name, and records nothing on a machine with one core.
-            recorded = next(Path(scratch).glob(f"{name}_*.prof"), None)
-            if ran.returncode != 0 or recorded is None:
-                print(f"'{name}' could not be profiled here, so it will start more slowly.", file=sys.stderr)
-                continue
-            shutil.copyfile(recorded, command.with_name(f"{name}.jitprofile"))
+        # The runtime adds to the name, and records nothing on a machine with one core.
+        recorded = next(Path(scratch).glob("validate_*.prof"), None)
+        if ran.returncode == 0 and recorded is not None:
+            shutil.copyfile(recorded, command.with_name("validate.jitprofile"))
+        else:
+            print("'validate' could not be profiled here, so it will start more slowly.", file=sys.stderr)

@@ -92,17 +92,17 @@ def test_both_packages_have_the_version_of_the_command(unpacked: Path) -> None:
     assert f"\nVersion: {version}\n" in (ROOT / "bindings/r/DESCRIPTION").read_text()
 
 
-@pytest.mark.skipif(not os.environ.get("DOWNLOADS"), reason="only a precompiled archive has profiles")
-@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="profiles need two cores")
-@pytest.mark.parametrize("command", ["run", "validate"])
-def test_a_start_changes_no_profile_and_leaves_no_copy(unpacked: Path, tmp_path: Path, command: str) -> None:
+@pytest.mark.skipif(not os.environ.get("DOWNLOADS"), reason="only a precompiled archive has a profile")
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="a profile needs two cores")
+def test_validate_leaves_its_profile_as_it_was_and_no_copy(unpacked: Path, tmp_path: Path) -> None:
     (tmp_path / "a.yaml").write_text(STUDY)
     (tmp_path / "temporary").mkdir()
-    profile = unpacked / f"{command}.jitprofile"
+    profile = unpacked / "validate.jitprofile"
     before = profile.read_bytes()
 
     for folder in "temporary", "missing":
-        output_of(unpacked / "orleans-sim", command, "a.yaml", cwd=tmp_path, env={"TMPDIR": str(tmp_path / folder)})
+        settings = {"TMPDIR": str(tmp_path / folder)}
+        output_of(unpacked / "orleans-sim", "validate", "a.yaml", cwd=tmp_path, env=settings)
 
     assert profile.read_bytes() == before
     assert list((tmp_path / "temporary").iterdir()) == []
