@@ -22,7 +22,8 @@ def record_profile(command: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "study.yaml").write_text(STUDY)
         settings = {**os.environ, "DOTNET_MultiCoreJitProfile": str(Path(scratch, "validate"))}
-        ran = subprocess.run([command, "validate", "study.yaml"], cwd=scratch, env=settings, capture_output=True)
+        words = [str(command), "validate", "study.yaml"]
+        ran = subprocess.run(words, cwd=scratch, env=settings, capture_output=True)
 
         # The runtime adds to the name, and records nothing on a machine with one core.
         recorded = next(Path(scratch).glob("validate_*.prof"), None)
