@@ -72,14 +72,14 @@ internal sealed class AnalysisOverview(Study study)
     {
         var (result, point, verdict) = stretches[0];
         var model = study.Setup.Model;
+        var leftOut = model.Interventions.Count == 0 ? Verdict.LeftOut(study.Setup) : null;
         List<string> lines =
         [
-            $"Verdict: {verdict}{(model.Interventions.Count == 0 && Verdict.LeftOut(study.Setup) is { } noise ? $"; this leaves out {noise}" : "")}.",
+            $"Verdict: {verdict}{(leftOut is null ? "" : $"; this leaves out {leftOut}")}.",
         ];
+        var indices = model.Indices.Zip(point.Indices, (index, value) => $"{index.Name} = {Show(value)}");
         if (model.Indices.Count > 0)
-            lines.Add(
-                $"Indices: {Prose.List(model.Indices.Zip(point.Indices, (index, value) => $"{index.Name} = {Show(value)}"))}."
-            );
+            lines.Add($"Indices: {Prose.List(indices)}.");
         if (model.HasDiscreteTime)
             lines.Add(
                 "In discrete time an eigenvalue of modulus below 1 is stable; invasion rates are ln(growth)."
@@ -109,8 +109,8 @@ internal sealed class AnalysisOverview(Study study)
                                         .Index()
                                         .Where(one => !each.Has(one.Index))
                                         .Select(one =>
-                                            $"{one.Item} "
-                                            + $"{(each.Invasion[one.Index] > 0 ? "+" : "")}{Numbers.Rounded(each.Invasion[one.Index], 4)}"
+                                            $"{one.Item} {(each.Invasion[one.Index] > 0 ? "+" : "")}"
+                                            + Numbers.Rounded(each.Invasion[one.Index], 4)
                                         )
                                 ),
                                 AnalysisTables.Note(each) ?? "",

@@ -39,12 +39,10 @@ internal static class GrowthOverview
             .Sensitivities.Where(each => Math.Abs(each.Elasticity) > 0)
             .OrderByDescending(each => Math.Abs(each.Elasticity))
             .Take(MostElasticities)
+            .Select(each => $"{each.Parameter} {Numbers.Rounded(each.Elasticity, 3)}")
             .ToList();
         if (largest.Count > 0)
-            lines.Add(
-                "The largest elasticities of lambda: "
-                    + $"{string.Join(", ", largest.Select(each => $"{each.Parameter} {Numbers.Rounded(each.Elasticity, 3)}"))}."
-            );
+            lines.Add($"The largest elasticities of lambda: {string.Join(", ", largest)}.");
         if (growth.StableShares.Length > Overview.MostRows)
             lines.Add($"Shown: the first {Overview.MostRows} of {species.Length:N0} species.");
         var rows = growth

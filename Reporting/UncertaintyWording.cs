@@ -40,15 +40,18 @@ internal static class UncertaintyWording
                 + $"{Prose.List(uncertainty.Drawn.Select(each => each.Name))}.";
         if (setup.Splitting is not null && anys is [{ Probability: > 0 } any] && study.Design.Count == 1)
             yield return "By splitting, the chance of an extinction is "
-                + $"{new Interval(any.Probability, any.Low, any.High)}, "
-                + $"or about 1 in {Odds(any.Probability)}.";
+                + $"{new Interval(any.Probability, any.Low, any.High)}, or about 1 in {Odds(any.Probability)}.";
         if (
             setup.Splitting is null
             && setup.Engine is StochasticEngine
             && study.Design.Axes.All(axis => axis.Sampled is null)
             && anys.FirstOrDefault(each => each.Count == 0) is { } unseen
         )
-            yield return $"{(study.Design.Count == 1 ? "No replicate had an extinction, so its" : "Where no replicate had an extinction, its")} "
+            yield return (
+                study.Design.Count == 1
+                    ? "No replicate had an extinction, so its "
+                    : "Where no replicate had an extinction, its "
+            )
                 + $"chance is below {Numbers.Rounded(unseen.High, 2)} (95% interval). "
                 + "To estimate so small a risk, add 'rare: true'.";
     }

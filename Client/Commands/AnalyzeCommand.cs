@@ -31,9 +31,8 @@ internal static class AnalyzeCommand
             if (study.Setup.Model.HiddenSpecies > 0)
             {
                 throw new InputException(
-                    $"{study.Source.Path}: a rate rule changes a parameter, "
-                        + "a compartment or a stoichiometry, and 'analyze' finds the equilibria of species "
-                        + "only. "
+                    $"{study.Source.Path}: a rate rule changes a parameter, a compartment or a stoichiometry, "
+                        + "and 'analyze' finds the equilibria of species only. "
                         + "Make that variable a species, or follow the model with 'run'."
                 );
             }

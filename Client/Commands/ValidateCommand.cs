@@ -52,7 +52,8 @@ internal static class ValidateCommand
             tables
                 .SelectMany(table => table.Rows(new(0, answer)))
                 .Sum(row =>
-                    $"{study.Design.Count},{string.Join(',', answer.Point.Coordinates)},{string.Join(',', row)}\n".Length
+                    $"{study.Design.Count},{string.Join(',', answer.Point.Coordinates)},".Length
+                    + $"{string.Join(',', row)}\n".Length
                 )
         );
         var stored = forecast.Samples.Average(answer => answer.Summary?.ToBytes().Length ?? 0);

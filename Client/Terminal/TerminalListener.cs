@@ -48,12 +48,12 @@ internal sealed class TerminalListener(bool isQuiet) : IRunListener
             brief.Notes.ForEach(Messages.Print);
         }
 
+        var solved = study.Data is null ? facts.ReplicatesComputed : results.Overview.Points;
         var work =
             results.OnlyFetched ? "Fetched"
             : facts.ReplicatesComputed == 0 ? "Nothing new to simulate; done"
             : study.Fit is not null ? "Fitted"
-            : study.Setup.Engine.IsDeterministic
-                ? $"Solved {Prose.Count(study.Data is null ? facts.ReplicatesComputed : results.Overview.Points, "point")}"
+            : study.Setup.Engine.IsDeterministic ? $"Solved {Prose.Count(solved, "point")}"
             : $"Simulated {Prose.Count(facts.ReplicatesComputed, study.ReplicateNoun)} "
                 + $"({Messages.Amount(facts.EventsComputed)} events)";
         Messages.Say(

@@ -46,9 +46,7 @@ internal sealed class PointLedger
     public PointAnswer? AnswerFor(long replicates)
     {
         var needed = Needed(replicates);
-        Piece? whole = null;
-        foreach (var piece in pieces)
-            whole ??= piece.IsAnswer && piece.Range == new ReplicateRange(0, needed) ? piece : null;
+        var whole = pieces.Find(piece => piece.IsAnswer && piece.Range == new ReplicateRange(0, needed));
         if (needed < replicates)
             return needed == 0 || whole is not null ? new(null, failed!.Value.Failure) : null;
         return whole is null ? null : new(whole.Summary, null);

@@ -1,14 +1,11 @@
-using System.Buffers;
 using Orleans.Sim.Grains.Interfaces;
 
 namespace Orleans.Sim.Grains.Storage;
 
 internal static class Keys
 {
-    private static readonly SearchValues<char> Digits = SearchValues.Create("0123456789abcdef");
-
     public static bool IsLegal(string? key) =>
-        key is { Length: > 0 and <= 64 } && !key.AsSpan().ContainsAnyExcept(Digits);
+        key is { Length: > 0 and <= 64 } && key.All(char.IsAsciiHexDigitLower);
 
     /// <summary>
     /// Back ends merge or reject keys with other characters, and a client may send anything.

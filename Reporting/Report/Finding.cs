@@ -234,12 +234,14 @@ internal sealed class Finding(SavedResults results, PointsDigest digest)
             )
                 continue;
             strongest = Math.Abs(prcc);
+            var ofWhat =
+                outcome == "any" || WatchesOne
+                    ? "of an extinction"
+                    : $"that {row.Text("species")} dies out first";
             sentence =
                 $"The strongest influence is {row.Text("parameter")}, "
-                + $"which {(prcc > 0 ? "raises" : "lowers")} the chance "
-                + $"{(outcome == "any" || WatchesOne ? "of an extinction" : $"that {row.Text("species")} dies out first")} "
-                + "(partial rank correlation "
-                + $"{prcc:0.00}).";
+                + $"which {(prcc > 0 ? "raises" : "lowers")} the chance {ofWhat} "
+                + $"(partial rank correlation {prcc:0.00}).";
         }
 
         return sentence;

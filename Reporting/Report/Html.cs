@@ -73,6 +73,7 @@ internal sealed class Html
 
     private static string Format(Cell cell) =>
         (cell.Number ?? cell.Whole) is { } number
-            ? $"<td data-v=\"{number:R}\">{Escape(cell.Text ?? cell.Whole?.ToString() ?? Numbers.Rounded(number, 4))}</td>"
+            ? $"<td data-v=\"{number:R}\">"
+                + $"{Escape(cell.Text ?? cell.Whole?.ToString() ?? Numbers.Rounded(number, 4))}</td>"
             : $"<td>{Escape(cell.Text ?? "", LongestCell)}</td>";
 }

@@ -20,8 +20,7 @@ internal static class MethodsSection
                 "p",
                 results.IsAnalysis
                         ? "The equilibria of the model without noise were found numerically at "
-                            + $"{Prose.Count(study.Design.Count, "point")} with "
-                            + $"{product}. "
+                            + $"{Prose.Count(study.Design.Count, "point")} with {product}. "
                             + "Stability is from the eigenvalues of the Jacobian, "
                             + "and an invasion rate is a species' growth per head when rare. "
                             + "Nothing is random, so the seed plays no part."
@@ -92,8 +91,7 @@ internal static class MethodsSection
             : (
                 study.PrecisionText is { } precision
                     ? $"Each point had {study.ReplicateNoun}s until its intervals were within {precision}, "
-                        + "or it reached "
-                        + $"{study.Replicates:N0}"
+                        + $"or it reached {study.Replicates:N0}"
                     : $"Each point had {Prose.Count(study.Replicates, study.ReplicateNoun)}"
             ) + $", from seed {setup.Seed}. {UncertaintyWording.Methods(study)}";
         var until = study.DecidedShare is { } share
@@ -112,8 +110,7 @@ internal static class MethodsSection
         return $"The model was run at {Prose.Count(study.Design.Count, "point")} with {product}, "
             + $"by {method}, {until}. {effort} "
             + $"A watched species ({Prose.List(setup.Watch.Select(species => setup.NameOf(species)))}) "
-            + "counted as extinct if "
-            + $"it {level}."
+            + $"counted as extinct if it {level}."
             + (setup.Observed.Removes ? "" : " It was not then removed.")
             + (setup.SafeWhen is { } safe ? $" A run ended early once {safe}." : "");
     }

@@ -174,6 +174,5 @@ internal sealed class WebConnection : IDisposable
         error is TransientException
             ? error.Message
             : $"The cluster at {user.Address} does not answer. "
-                + "Check that this machine can reach that address, "
-                + "and that a silo runs there with --web-port.";
+                + "Check that this machine can reach that address, and that a silo runs there with --web-port.";
 }

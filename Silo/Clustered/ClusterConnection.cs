@@ -104,6 +104,5 @@ internal sealed class ClusterConnection(Cluster cluster, OutageRetry retry) : IG
         error is UnreachableException or TransientException
             ? error.Message
             : $"The silos of the cluster {cluster.Name} do not answer. Check that they are running, "
-                + "and that this machine can reach their "
-                + "gateway ports.";
+                + "and that this machine can reach their gateway ports.";
 }

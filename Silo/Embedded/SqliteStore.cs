@@ -90,8 +90,8 @@ internal sealed class SqliteStore : IDisposable
     public bool TryWrite(string key, byte[] value, long version) =>
         1
         == Command(
-                "INSERT INTO records VALUES ($0, $1 + 1, $2) ON CONFLICT (key) DO UPDATE SET version = $1 + "
-                    + "1, value = $2 WHERE version = $1",
+                "INSERT INTO records VALUES ($0, $1 + 1, $2) "
+                    + "ON CONFLICT (key) DO UPDATE SET version = $1 + 1, value = $2 WHERE version = $1",
                 key,
                 version,
                 value
@@ -123,8 +123,7 @@ internal sealed class SqliteStore : IDisposable
             Corrupt or NotADatabase or 1 => Damaged(),
             Full => new(
                 $"The disk that holds the store {folder} is full. What was stored is safe: "
-                    + "free some space and run the same command "
-                    + "again."
+                    + "free some space and run the same command again."
             ),
             ReadOnly or CannotOpen => Unwritable(folder, "permission is denied, or the disk is full"),
             _ => new(

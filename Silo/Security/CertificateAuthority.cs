@@ -90,8 +90,7 @@ internal static class CertificateAuthority
                 $"No certificate can be issued: {key} is missing or is not the key of {certificate}, "
                     + "or that has expired. "
                     + $"Restore the key; or stop every silo, delete {certificate} and run this again for a "
-                    + "new CA. The results are kept "
-                    + "either way."
+                    + "new CA. The results are kept either way."
             );
         }
     }

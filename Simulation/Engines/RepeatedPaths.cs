@@ -59,15 +59,14 @@ internal sealed class RepeatedPaths(Engine engine) : Engine
         return refusal ?? engine.Replay(drawn, replicate, observer);
     }
 
-    private static Failure WithDrawnValues(Failure failure, Point point, Point drawn) =>
-        point.Setup.Variables.Count == 0
-            ? failure
-            : failure with
-            {
-                Reason =
-                    $"{failure.Reason} It drew "
-                    + $"{FailureReasons.DescribeVariables(point.Setup, (drawn with { Setup = point.Setup }).StartState())}.",
-            };
+    private static Failure WithDrawnValues(Failure failure, Point point, Point drawn)
+    {
+        if (point.Setup.Variables.Count == 0)
+            return failure;
+        var state = (drawn with { Setup = point.Setup }).StartState();
+        var values = FailureReasons.DescribeVariables(point.Setup, state);
+        return failure with { Reason = $"{failure.Reason} It drew {values}." };
+    }
 
     private static (Point Drawn, Failure? Failure) Draw(
         Point point,

@@ -58,8 +58,7 @@ internal sealed class Precision(double halfWidth, long most) : Estimator
             {
                 answer.Note =
                     $"Reached max ({most:N0} replicates) with a half-width of {Numbers.Rounded(widest, 3)}, "
-                    + "above the precision "
-                    + $"of {Numbers.Exact(halfWidth)}.";
+                    + $"above the precision of {Numbers.Exact(halfWidth)}.";
                 return answer;
             }
 

@@ -38,8 +38,13 @@ internal sealed record Function(
     public IReadOnlyList<string?> ArgumentNames { get; init; } = [];
 
     /// <summary>A call as it would be written, given the text of each argument.</summary>
-    public string Spell(IEnumerable<object> arguments) =>
-        $"{Name}({string.Join(", ", arguments.Select((argument, i) => ArgumentNames.ElementAtOrDefault(i) is { } name ? $"{name}={argument}" : argument))})";
+    public string Spell(IEnumerable<object> arguments)
+    {
+        var written = arguments.Select(
+            (argument, i) => ArgumentNames.ElementAtOrDefault(i) is { } name ? $"{name}={argument}" : argument
+        );
+        return $"{Name}({string.Join(", ", written)})";
+    }
 
     /// <summary>For a subscript that is known only during a run, what it chooses among.</summary>
     public Lookup? Lookup { get; init; }

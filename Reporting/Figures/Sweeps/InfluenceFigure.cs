@@ -69,8 +69,7 @@ internal static class InfluenceFigure
             ));
             var caption =
                 $"The {sweep.UnitOf(shown[0].Item)} against each parameter, as a mean over all the others. "
-                + "A flat line can hide "
-                + "effects that "
+                + "A flat line can hide effects that "
                 + $"cancel.{string.Concat(effects.Select(effect => effect.Bins.Note))}{sweep.SpeciesNote(request)}"
                 + (
                     layout.Free.Count > effects.Count

@@ -35,8 +35,8 @@ internal sealed class MapEngine : Engine
     {
         var externalInputs = new ExternalInputs(point);
         var isEndless = double.IsInfinity(point.Until);
-        var judge = new PathRules(point, externalInputs);
-        var intervener = new PathIntervener(point, externalInputs, judge, replicate, observer);
+        var rules = new PathRules(point, externalInputs);
+        var intervener = new PathIntervener(point, externalInputs, rules, replicate, observer);
         MapStep step =
             point.Setup.Model.Kind == ModelKind.Step
                 ? new MeanStepMap(point, externalInputs)
@@ -45,7 +45,7 @@ internal sealed class MapEngine : Engine
         var next = new ExtendedDouble[sizes.Length];
         var time = 0L;
         observer?.Invoke(0, "", point.Start);
-        var stops = judge.Review(0, sizes) || intervener.Apply(0, sizes);
+        var stops = rules.Review(0, sizes) || intervener.Apply(0, sizes);
         step.Restart(sizes);
         var reasons = Reasons;
         var earlier = sizes.ToArray();
@@ -66,8 +66,8 @@ internal sealed class MapEngine : Engine
                         $"the sizes still change after {MostEndlessSteps:N0} {step.Name}s",
                         "Give 'until' a time"
                     );
-            while (judge.NextRecord < time + 1)
-                judge.Record(sizes);
+            while (rules.NextRecord < time + 1)
+                rules.Record(sizes);
 
             mayRepeat = mayRepeat && isEndless && IsLeftAlone();
             if (step.Take(sizes, next, reasons) is { } fault)
@@ -75,7 +75,7 @@ internal sealed class MapEngine : Engine
 
             (sizes, next) = (next, sizes);
             externalInputs.MoveTo(++time);
-            stops = judge.Review(time, sizes);
+            stops = rules.Review(time, sizes);
             observer?.Invoke(time, step.Name, Values());
             stops =
                 stops
@@ -97,7 +97,7 @@ internal sealed class MapEngine : Engine
             }
         }
 
-        return intervener.Failure is { } failure ? failure : judge.Finish(replicate, time, sizes);
+        return intervener.Failure is { } failure ? failure : rules.Finish(replicate, time, sizes);
 
         // Whether the time no longer matters to what follows from these sizes.
         bool IsLeftAlone() =>

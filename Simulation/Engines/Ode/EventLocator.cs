@@ -8,7 +8,7 @@ internal sealed class EventLocator(
     Point point,
     LogCoordinates coordinates,
     StepSizeController stepper,
-    PathRules judge
+    PathRules rules
 )
 {
     /// <summary>
@@ -22,7 +22,7 @@ internal sealed class EventLocator(
 
     private readonly List<double> offsets = [];
     private readonly List<int> turning = [];
-    private readonly int[] read = judge.HasCondition
+    private readonly int[] read = rules.HasCondition
         ? [.. Enumerable.Range(0, point.Start.Length)]
         : [.. point.Setup.Watch.Where(quantity => quantity < point.Start.Length)];
 
@@ -41,7 +41,7 @@ internal sealed class EventLocator(
         : null;
 
     /// <summary>A defined name may hold conditions.</summary>
-    private readonly bool samples = judge.HasCondition || !point.Setup.Watch.All(point.Setup.IsSize);
+    private readonly bool samples = rules.HasCondition || !point.Setup.Watch.All(point.Setup.IsSize);
 
     public static int Outgrown(ExtendedDouble[] sizes) =>
         Array.FindIndex(sizes, size => size.Value >= Limits.Individuals);
@@ -79,7 +79,7 @@ internal sealed class EventLocator(
         return h;
     }
 
-    private bool IsNoticed() => judge.Notices(stepper.End) || Outgrown(stepper.End) >= 0;
+    private bool IsNoticed() => rules.Notices(stepper.End) || Outgrown(stepper.End) >= 0;
 
     private bool MayTurnPastLevel(int species, double h)
     {
@@ -90,8 +90,8 @@ internal sealed class EventLocator(
         var reach = 2 * h * Math.Max(Math.Abs(first), Math.Abs(last));
         return reach > 1e-10
             && (
-                judge.HasCondition
-                || Math.Abs(coordinates.Origin[species].Log() - judge.LevelOfSpecies(species).Log()) < reach
+                rules.HasCondition
+                || Math.Abs(coordinates.Origin[species].Log() - rules.LevelOfSpecies(species).Log()) < reach
             );
     }
 

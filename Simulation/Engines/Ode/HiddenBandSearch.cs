@@ -27,7 +27,7 @@ internal sealed class HiddenBandSearch
 
     private readonly LogCoordinates coordinates;
     private readonly StepSizeController stepper;
-    private readonly PathRules judge;
+    private readonly PathRules rules;
     private readonly List<Op> watched = [];
     private readonly Tape tape;
     private readonly double[] registers;
@@ -38,12 +38,12 @@ internal sealed class HiddenBandSearch
         Point point,
         LogCoordinates coordinates,
         StepSizeController stepper,
-        PathRules judge
+        PathRules rules
     )
     {
         this.coordinates = coordinates;
         this.stepper = stepper;
-        this.judge = judge;
+        this.rules = rules;
         speciesCount = point.Start.Length;
         stateCount = point.Setup.StateCount;
 
@@ -95,7 +95,7 @@ internal sealed class HiddenBandSearch
             {
                 var offset = (from.Offset + to.Offset) / 2;
                 hasLooked = true;
-                if (stepper.Contradicts(offset, h) || judge.Notices(stepper.End))
+                if (stepper.Contradicts(offset, h) || rules.Notices(stepper.End))
                     return offset;
                 var middle = Current(offset);
                 halves.AddRange([(from, middle), (middle, to)]);

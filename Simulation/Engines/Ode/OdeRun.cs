@@ -26,7 +26,7 @@ internal sealed class OdeRun
     private readonly OdeSystem system;
     private readonly LogCoordinates coordinates;
     private readonly StepSizeController stepper;
-    private readonly PathRules judge;
+    private readonly PathRules rules;
     private readonly ExternalInputs externalInputs;
     private readonly DiscontinuityDetector? detector;
     private readonly EventLocator crossings;
@@ -60,15 +60,15 @@ internal sealed class OdeRun
         fineness = refinement == 0 ? 1 : PortableMath.Pow(1e-6, refinement);
         externalInputs = new(point);
         system = new(point, externalInputs);
-        judge = new(point, externalInputs);
+        rules = new(point, externalInputs);
         detector = externalInputs.ReadsTime ? new(point, OdeSystem.RatesOf(point)) : null;
         coordinates = new(system, point.Start.Length);
         stepper = new(coordinates) { MeasuresTimeNoise = refinement > 0 };
-        crossings = new(point, coordinates, stepper, judge);
-        bands = new(point, coordinates, stepper, judge);
-        thresholds = new(system, judge);
+        crossings = new(point, coordinates, stepper, rules);
+        bands = new(point, coordinates, stepper, rules);
+        thresholds = new(system, rules);
         zeros = new(system, coordinates, stepper);
-        measures = judge.Measures is null ? null : new(point, judge.Measures, coordinates, stepper);
+        measures = rules.Measures is null ? null : new(point, rules.Measures, coordinates, stepper);
         sizes = coordinates.Origin;
         for (var i = 0; i < sizes.Length; i++)
             sizes[i] = point.Start[i];
@@ -99,10 +99,10 @@ internal sealed class OdeRun
         var steps = 0L;
         var repeats = 0;
         observer?.Invoke(0, "", point.Start);
-        var intervener = new PathIntervener(point, externalInputs, judge, replicate, observer);
-        var stops = judge.Review(0, sizes) || intervener.Apply(0, sizes);
-        if (judge.NextRecord == 0)
-            judge.Record(sizes);
+        var intervener = new PathIntervener(point, externalInputs, rules, replicate, observer);
+        var stops = rules.Review(0, sizes) || intervener.Apply(0, sizes);
+        if (rules.NextRecord == 0)
+            rules.Record(sizes);
         StartAfresh();
         coordinates.Centre();
         timeScale = Math.Min(Math.Min(1, until), 1 / Math.Min(1e15, coordinates.Growth.Max(Math.Abs)));
@@ -137,7 +137,7 @@ internal sealed class OdeRun
             thresholds.Review(sizes, hasJumped: false);
             if (thresholds.IsUndetermined)
                 return Undetermined(Reasons());
-            stops = judge.Review(time, sizes, stepper.EndGrowth);
+            stops = rules.Review(time, sizes, stepper.EndGrowth);
             observer?.Invoke(time, StepName, Values());
             stops = stops || intervener.Apply(time, sizes);
             if (!stops && intervener.Applied is { } name)
@@ -152,11 +152,11 @@ internal sealed class OdeRun
                         );
             }
 
-            while (judge.NextRecord <= time)
-                judge.Record(sizes);
+            while (rules.NextRecord <= time)
+                rules.Record(sizes);
         }
 
-        return intervener.Failure is { } failure ? failure : judge.Finish(replicate, steps, sizes);
+        return intervener.Failure is { } failure ? failure : rules.Finish(replicate, steps, sizes);
 
         FailureReasons Reasons() => new(point, replicate, time, Values());
     }
@@ -177,7 +177,7 @@ internal sealed class OdeRun
     {
         system.Tie(sizes);
         thresholds.Review(sizes, hasJumped: true);
-        judge.NoteBranches(sizes);
+        rules.NoteBranches(sizes);
         zeros.NoteSetSizes();
         stepper.Restart();
     }
@@ -316,12 +316,12 @@ internal sealed class OdeRun
         var tie = isCrossing
             ? Math.Min(PathRules.SameTime * end, ThresholdTracker.SizeError / stepper.EndGrowth.Max(Math.Abs))
             : 0;
-        if (judge.NextRecord < end - tie)
+        if (rules.NextRecord < end - tie)
         {
-            while (judge.NextRecord < end - tie)
+            while (rules.NextRecord < end - tie)
             {
-                stepper.LookAt(Math.Clamp(judge.NextRecord - time - timeTail, 0, h));
-                judge.Record(stepper.End);
+                stepper.LookAt(Math.Clamp(rules.NextRecord - time - timeTail, 0, h));
+                rules.Record(stepper.End);
             }
 
             stepper.LookAt(h);

@@ -17,17 +17,17 @@ internal sealed class ThresholdTracker
     private const double SlidingWidth = 1e-7;
 
     private readonly OdeSystem system;
-    private readonly PathRules judge;
+    private readonly PathRules rules;
     private readonly SizeSwitches[] sets;
     private readonly Tracked[] all;
 
-    public ThresholdTracker(OdeSystem system, PathRules judge)
+    public ThresholdTracker(OdeSystem system, PathRules rules)
     {
         this.system = system;
-        this.judge = judge;
+        this.rules = rules;
         sets =
         [
-            .. new[] { system.Switches, judge.Switches }.OfType<SizeSwitches>().Where(set => set.Count > 0),
+            .. new[] { system.Switches, rules.Switches }.OfType<SizeSwitches>().Where(set => set.Count > 0),
         ];
         all =
         [
@@ -48,7 +48,7 @@ internal sealed class ThresholdTracker
     /// </summary>
     public void Review(ExtendedDouble[] sizes, bool hasJumped)
     {
-        var levels = hasJumped ? [] : judge.SpeciesAtLevel(sizes);
+        var levels = hasJumped ? [] : rules.SpeciesAtLevel(sizes);
         if (all.Length == 0 && levels.Count == 0)
             return;
         LeaveSurfaces(sizes);
@@ -127,7 +127,7 @@ internal sealed class ThresholdTracker
             if (i < near.Length)
                 near[i].IsHeld = isAtRest;
             else if (isAtRest)
-                judge.NoteRestAtLevel(levels[i - near.Length]);
+                rules.NoteRestAtLevel(levels[i - near.Length]);
         }
 
         double[] RatesAt(ExtendedDouble[] state)

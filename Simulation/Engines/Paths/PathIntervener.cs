@@ -15,7 +15,7 @@ namespace Orleans.Sim.Simulation.Engines.Paths;
 internal sealed class PathIntervener
 {
     private readonly ExternalInputs externalInputs;
-    private readonly PathRules judge;
+    private readonly PathRules rules;
     private readonly Intervener? intervener;
     private readonly Dictionary<string, (int[] Slots, ExtendedDoubleTape Values, bool ReadsAtTrigger)> sets =
     [];
@@ -29,20 +29,20 @@ internal sealed class PathIntervener
     public PathIntervener(
         Point point,
         ExternalInputs externalInputs,
-        PathRules judge,
+        PathRules rules,
         long replicate,
         StepObserver? observer
     )
     {
         this.externalInputs = externalInputs;
-        this.judge = judge;
+        this.rules = rules;
         this.replicate = replicate;
         this.observer = observer;
         state = point.StartState();
         interventionObserver = ObserveIntervention;
         intervener =
             point.Setup.Model.Interventions.Count > 0
-                ? new(point) { OverrideCondition = judge.HeldCondition }
+                ? new(point) { OverrideCondition = rules.HeldCondition }
                 : null;
         intervener?.Note(state, 0, isStart: true);
         var slots = point.Setup.StateSlots;
@@ -121,8 +121,8 @@ internal sealed class PathIntervener
                     : 0;
         }
 
-        judge.Measures?.CountIntervention(name);
-        var stops = judge.Review(time, sizes);
+        rules.Measures?.CountIntervention(name);
+        var stops = rules.Review(time, sizes);
         externalInputs.WriteState(sizes, state);
         observer?.Invoke(time, name, Array.ConvertAll(sizes, size => size.Value));
         return stops;

@@ -32,8 +32,7 @@ internal static class FitWarnings
                 + $"again. There, take {shift} from each time, and drop those that have passed.";
         if (Named(TriggerKind.Every) is not "" and var regular)
             yield return $"a forecast starts again at t = 0, so {regular} will count from the last census, "
-                + $"at t = {shift}. If that is not a whole number of periods, "
-                + "list the times under 'at' there.";
+                + $"at t = {shift}. If that is not a whole number of periods, list the times under 'at' there.";
 
         string Named(TriggerKind kind) =>
             Prose.List(
@@ -106,8 +105,7 @@ internal static class FitWarnings
                 + $"{data.Lines[column.Key].Name} {(outside.Count == 1 ? "lies" : "lie")} outside the "
                 + $"fitted 95% band. The furthest is {data.Describe(worst.Census, worst.Line)}, "
                 + $"where the band is {Numbers.Rounded(worst.Low, 3)} to {Numbers.Rounded(worst.High, 3)}. "
-                + "Check the data; the model may lack a process, "
-                + "or 'observe' may allow for too little error.";
+                + "Check the data; the model may lack a process, or 'observe' may allow for too little error.";
         }
     }
 }

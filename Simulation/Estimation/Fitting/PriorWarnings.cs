@@ -58,7 +58,11 @@ internal sealed class PriorWarnings
             .ToList();
         if (unlearnt.Count > 0)
             yield return $"{Prose.List(unlearnt)} "
-                + $"{(unlearnt.Count == 1 ? "is not identified: its posterior is" : "are not identified: each posterior is")} "
+                + (
+                    unlearnt.Count == 1
+                        ? "is not identified: its posterior is "
+                        : "are not identified: each posterior is "
+                )
                 + "nearly its prior, so the data say little about it.";
         foreach (
             var warning in Fitted

@@ -104,8 +104,7 @@ internal static class ThresholdTables
                     .Select(line =>
                         $"Fitted line{Axis.Aside(survey.OtherAxes, line.Others)}: {along} = {Short(line.Slope)} × "
                         + $"{survey.FittedAxis!.Name} {(line.Intercept < 0 ? '-' : '+')} "
-                        + $"{Short(Math.Abs(line.Intercept))}, R² = "
-                        + $"{Short(line.RSquared)}"
+                        + $"{Short(Math.Abs(line.Intercept))}, R² = {Short(line.RSquared)}"
                     ),
             ]
         );

@@ -34,8 +34,7 @@ internal static class SbmlVocabulary
         (
             "model",
             "listOfFunctionDefinitions listOfCompartments listOfSpecies listOfParameters "
-                + "listOfInitialAssignments listOfRules "
-                + "listOfConstraints listOfReactions listOfEvents",
+                + "listOfInitialAssignments listOfRules listOfConstraints listOfReactions listOfEvents",
             "substanceUnits timeUnits volumeUnits areaUnits lengthUnits extentUnits conversionFactor"
         ),
         ("listOfFunctionDefinitions", "functionDefinition", ""),

@@ -133,12 +133,16 @@ internal abstract class StepTerms
 
     private static Func<double[], (string, string)> DescribeInvalid(string name, Function function) =>
         values =>
-            (
-                $"'{name}' draws "
-                    + $"{(function.TakesMore || function == RandomDraws.MultinomialShare ? function.Name : function.Spell(values.Select(value => Numbers.Rounded(value))))}, "
-                    + $"which needs {function.Distribution!.Needs}",
+        {
+            var draw =
+                function.TakesMore || function == RandomDraws.MultinomialShare
+                    ? function.Name
+                    : function.Spell(values.Select(value => Numbers.Rounded(value)));
+            return (
+                $"'{name}' draws {draw}, which needs {function.Distribution!.Needs}",
                 "Correct its arguments, or guard them with min(), max() or if()"
             );
+        };
 
     private static Func<double[], (string, string)> DescribeUnsound(string name, bool isSpecies) =>
         values =>

@@ -70,9 +70,10 @@ internal sealed class SbmlWriter
             try
             {
                 if (faults.ErrorCount == 0)
-                    return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{new SbmlWriter(model).Write()}\n".ReplaceLineEndings(
-                        "\n"
-                    );
+                {
+                    var document = $"{new SbmlWriter(model).Write()}".ReplaceLineEndings("\n");
+                    return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{document}\n";
+                }
             }
             catch (FaultException error)
             {

@@ -17,6 +17,11 @@ STUDY = "model: two-predators\nuntil: 10\nreplicates: 10\n"
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it runs the archive for Linux")
 
 
+def usable_cores() -> int:
+    """A job may be pinned to fewer cores than its machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def output_of(*arguments: str | Path, cwd: Path, env: dict[str, str] | None = None) -> str:
     return subprocess.run(arguments, cwd=cwd, env=env, check=True, stdout=subprocess.PIPE, text=True).stdout
 
@@ -93,7 +98,7 @@ def test_both_packages_have_the_version_of_the_command(unpacked: Path) -> None:
 
 
 @pytest.mark.skipif(not os.environ.get("DOWNLOADS"), reason="only a precompiled archive has a profile")
-@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="a profile needs two cores")
+@pytest.mark.skipif(usable_cores() < 2, reason="a profile needs two cores")
 def test_validate_leaves_its_profile_as_it_was_and_no_copy(unpacked: Path, tmp_path: Path) -> None:
     (tmp_path / "a.yaml").write_text(STUDY)
     (tmp_path / "temporary").mkdir()
