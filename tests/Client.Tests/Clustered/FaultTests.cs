@@ -1,5 +1,3 @@
-using Orleans.Sim.Tests;
-
 namespace Orleans.Sim.Client.Tests.Clustered;
 
 public sealed class RedisFaultTests() : FaultTests("redis")
@@ -21,22 +19,6 @@ public sealed class AzureFaultTests() : FaultTests("azure");
 /// <summary>How soon work resumes after each fault is measured by tests/Benchmarks/clusters.py.</summary>
 public abstract class FaultTests(string storage)
 {
-    internal const string Study = """
-        model: logistic-predation
-        sweep: {k: {from: 0.4, to: 0.6, count: 12}}
-        until: 200
-        replicates: 4001
-        record: {every: 50, trajectories: 2}
-        """;
-
-    internal static readonly Lazy<Task<SortedDictionary<string, string>>> Embedded = new(async () =>
-    {
-        using var scratch = new Scratch();
-        scratch.Write("s.yaml", Study);
-        (await Tool.Run(scratch.Root, "run s.yaml --out out")).Expect(0);
-        return Tool.Tables(scratch["out"]);
-    });
-
     [Fact]
     public async Task A_study_outlives_one_killed_silo_with_no_client_attached()
     {
@@ -44,12 +26,12 @@ public abstract class FaultTests(string storage)
         var doomed = await cluster.StartSilo();
 
         // Alone at first, the doomed silo holds the study's grain and every point's.
-        var id = await cluster.SubmitUntilUnderWay(Study);
+        var id = await cluster.SubmitUntilUnderWay(SizedStudy.Slow.Yaml);
         var survivor = await cluster.StartSilo();
         doomed.Process.Kill();
 
         await survivor.Process.Says(line => line.Contains($"Study {id} is Done"));
-        await AssertSameBytes(cluster, id);
+        await AssertSameBytes(cluster, id, SizedStudy.Slow);
     }
 
     [Fact]
@@ -57,7 +39,7 @@ public abstract class FaultTests(string storage)
     {
         using var cluster = await LiveCluster.Create(storage);
         LiveSilo[] doomed = [await cluster.StartSilo(), await cluster.StartSilo()];
-        cluster.Scratch.Write("s.yaml", Study);
+        cluster.Scratch.Write("s.yaml", SizedStudy.Slow.Yaml);
         var client = cluster.Start("run s.yaml --cluster c/cluster.yaml --out out");
         await client.Says(line => line.Contains("/12 points"));
 
@@ -66,7 +48,7 @@ public abstract class FaultTests(string storage)
 
         await heir.Process.Says(line => line.Contains("is Done"));
         await cluster.Ended(client, 0);
-        Assert.Equal(await Embedded.Value, Tool.Tables(cluster.Scratch["out"]));
+        Assert.Equal(await SizedStudy.Slow.EmbeddedTables, Tool.Tables(cluster.Scratch["out"]));
     }
 
     [Fact]
@@ -74,7 +56,7 @@ public abstract class FaultTests(string storage)
     {
         using var cluster = await LiveCluster.Create(storage);
         LiveSilo[] silos = [await cluster.StartSilo(), await cluster.StartSilo()];
-        var id = await cluster.SubmitUntilUnderWay(Study);
+        var id = await cluster.SubmitUntilUnderWay(SizedStudy.Quick.Yaml);
 
         await cluster.Storage.GoDown();
 
@@ -85,7 +67,7 @@ public abstract class FaultTests(string storage)
         await await Task.WhenAny(
             silos.Select(silo => silo.Process.Says(line => line.Contains($"Study {id} is Done")))
         );
-        await AssertSameBytes(cluster, id);
+        await AssertSameBytes(cluster, id, SizedStudy.Quick);
     }
 
     [Fact]
@@ -93,7 +75,7 @@ public abstract class FaultTests(string storage)
     {
         using var cluster = await LiveCluster.Create(storage);
         var first = await cluster.StartSilo();
-        var id = await cluster.SubmitUntilUnderWay(Study);
+        var id = await cluster.SubmitUntilUnderWay(SizedStudy.Quick.Yaml);
 
         await first.Process.Signal("TERM");
         await first.Process.Signal("TERM");
@@ -101,14 +83,14 @@ public abstract class FaultTests(string storage)
         await cluster.StartSilo();
 
         await cluster.Run(0, $"wait {id}");
-        await AssertSameBytes(cluster, id);
+        await AssertSameBytes(cluster, id, SizedStudy.Quick);
         await cluster.Run(0, $"delete {id}");
         Assert.Contains("no study", (await cluster.Run(2, $"status {id}")).Errors);
     }
 
-    private static async Task AssertSameBytes(LiveCluster cluster, string id)
+    private static async Task AssertSameBytes(LiveCluster cluster, string id, SizedStudy study)
     {
         await cluster.Run(0, $"results {id} --out out");
-        Assert.Equal(await Embedded.Value, Tool.Tables(cluster.Scratch["out"]));
+        Assert.Equal(await study.EmbeddedTables, Tool.Tables(cluster.Scratch["out"]));
     }
 }

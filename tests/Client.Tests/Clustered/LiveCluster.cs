@@ -11,6 +11,16 @@ internal sealed record LiveSilo(Tool Process, int Port, int GatewayPort, int Htt
 /// <summary>Real silo processes on real storage, all on loopback.</summary>
 internal sealed class LiveCluster : IDisposable
 {
+    /// <summary>
+    /// These processes live for seconds, and would spend a quarter of that on optimising and guarding code.
+    /// The embedded runs that they are compared with keep the settings that users get.
+    /// </summary>
+    private static readonly string[] QuickStart =
+    [
+        "DOTNET_TC_CallCountThreshold=7FFF",
+        "DOTNET_EnableWriteXorExecute=0",
+    ];
+
     private readonly List<Tool> processes = [];
 
     private LiveCluster(string kind) => Storage = new(kind, Scratch.Root);
@@ -40,7 +50,11 @@ internal sealed class LiveCluster : IDisposable
     public Tool Start(string commandLine, params string[] environment)
     {
         processes.Add(
-            Tool.Start(Scratch.Root, commandLine, ["ORLEANS_SIM_CLUSTER=c/cluster.yaml", .. environment])
+            Tool.Start(
+                Scratch.Root,
+                commandLine,
+                ["ORLEANS_SIM_CLUSTER=c/cluster.yaml", .. QuickStart, .. environment]
+            )
         );
         return processes[^1];
     }

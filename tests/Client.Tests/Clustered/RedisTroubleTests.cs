@@ -9,7 +9,7 @@ public sealed class RedisTroubleTests
     private const string Small =
         "{model: two-predators, sweep: {d1: {from: 0.1, to: 1, count: 10}}, until: 9}";
     private const string Long =
-        "{model: logistic-predation, sweep: {k: {from: 0.4, to: 0.6, count: 5000}}, until: 200}";
+        "{model: logistic-predation, sweep: {k: {from: 0.4, to: 0.6, count: 5000}}, until: 200, replicates: 64}";
 
     [Fact]
     public async Task Lost_and_damaged_points_are_computed_again_by_results()
@@ -62,9 +62,9 @@ public sealed class RedisTroubleTests
     {
         using var cluster = await LiveCluster.Create("redis");
         LiveSilo[] silos = [await cluster.StartSilo(), await cluster.StartSilo()];
-        cluster.Scratch.Write("s.yaml", Long.Replace("5000", "60"));
+        cluster.Scratch.Write("s.yaml", SizedStudy.Slow.Yaml);
         var client = cluster.Start("run s.yaml --cluster c/cluster.yaml --out out");
-        await client.Says(line => line.Contains("/60 points"));
+        await client.Says(line => line.Contains("/12 points"));
 
         await cluster.Storage.GoDown();
         Assert.Equal(HttpStatusCode.ServiceUnavailable, await Readiness(silos[0]));
@@ -76,8 +76,7 @@ public sealed class RedisTroubleTests
         }
 
         await cluster.Ended(client, 0);
-        await cluster.Run(0, "run s.yaml --out embedded");
-        Assert.Equal(Tool.Tables(cluster.Scratch["embedded"]), Tool.Tables(cluster.Scratch["out"]));
+        Assert.Equal(await SizedStudy.Slow.EmbeddedTables, Tool.Tables(cluster.Scratch["out"]));
     }
 
     [Fact]

@@ -32,7 +32,7 @@ public sealed class WebPortFaultTests
         );
         Assert.Contains("another host name", otherName.Errors);
 
-        cluster.Scratch.Write("s.yaml", FaultTests.Study);
+        cluster.Scratch.Write("s.yaml", SizedStudy.Slow.Yaml);
         var client = cluster.Start("run s.yaml --cluster ann.yaml --out out", Trust);
         await doomed.Process.Says(line => line.Contains("is Running"));
         await client.Says(line => line.Contains("/12 points"));
@@ -40,7 +40,7 @@ public sealed class WebPortFaultTests
         await cluster.StartSilo(web);
 
         await cluster.Ended(client, 0);
-        Assert.Equal(await FaultTests.Embedded.Value, Tool.Tables(cluster.Scratch["out"]));
+        Assert.Equal(await SizedStudy.Slow.EmbeddedTables, Tool.Tables(cluster.Scratch["out"]));
     }
 
     /// <summary>
