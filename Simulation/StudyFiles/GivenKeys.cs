@@ -1,15 +1,5 @@
 using Orleans.Sim.Simulation.Designs;
-using Orleans.Sim.Simulation.Engines;
-using Orleans.Sim.Simulation.Estimation;
-using Orleans.Sim.Simulation.Estimation.Comparisons;
-using Orleans.Sim.Simulation.Estimation.Fitting;
-using Orleans.Sim.Simulation.Estimation.Influences;
-using Orleans.Sim.Simulation.Estimation.SobolIndices;
-using Orleans.Sim.Simulation.Estimation.Thresholds;
-using Orleans.Sim.Simulation.Expressions;
 using Orleans.Sim.Simulation.Models;
-using Orleans.Sim.Simulation.Models.Indexing;
-using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.StudyFiles.Data;
 using Orleans.Sim.Simulation.Text;
 
