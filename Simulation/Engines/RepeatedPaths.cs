@@ -36,6 +36,7 @@ internal sealed class RepeatedPaths(Engine engine) : Engine
         var summary = new SampleSummary(point);
         var recorder = new PathRecorder(point, summary);
         var draws = new DrawRecorder(point, summary);
+        draws.BeginRange(from, to);
         for (var replicate = from; replicate < to && (replicate == from || !budget.IsSpent()); replicate++)
         {
             var (drawn, refusal) = Draw(point, setup, starts, replicate);
@@ -48,7 +49,7 @@ internal sealed class RepeatedPaths(Engine engine) : Engine
             draws.End(replicate, ((PathSummary)path!).Falls.Any(double.IsFinite));
         }
 
-        draws.Finish(starts);
+        draws.EndRange(starts);
         return summary;
     }
 

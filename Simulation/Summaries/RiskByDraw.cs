@@ -27,11 +27,12 @@ internal sealed record RiskByDraw(string Name, double[] Edges, long[] Replicates
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value, bool hadExtinction)
     {
+        // The bin cannot be predicted, so it is found with arithmetic rather than branches.
         var bin = 0;
-        for (var edge = 1; edge < Replicates.Length; edge++)
-            bin += value >= Edges[edge] ? 1 : 0;
+        foreach (var edge in Edges.AsSpan(1, Replicates.Length - 1))
+            bin += Unsafe.BitCast<bool, byte>(value >= edge);
         Replicates[bin]++;
-        Extinctions[bin] += hadExtinction ? 1 : 0;
+        Extinctions[bin] += Unsafe.BitCast<bool, byte>(hadExtinction);
     }
 
     public void Merge(RiskByDraw other)

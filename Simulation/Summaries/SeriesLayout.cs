@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Models;
 using Orleans.Sim.Simulation.Points;
 
@@ -41,6 +42,18 @@ internal sealed class SeriesLayout
                 || tally?.TryAdd((time * width) + column, values[column]) != true
             )
                 AddOne(sizes, time, column, values[column]);
+        }
+    }
+
+    /// <summary>Does what <see cref="Add"/> does, where every column is the size in one of these slots.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddSizes(LogHistogramList sizes, int time, int[] slots, LaneView state, SmallSizeTally? tally)
+    {
+        for (var column = 0; column < slots.Length; column++)
+        {
+            var size = state[slots[column]];
+            if (tally?.TryAdd((time * slots.Length) + column, size) != true)
+                AddOne(sizes, time, column, size);
         }
     }
 

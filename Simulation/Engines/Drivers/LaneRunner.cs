@@ -72,10 +72,10 @@ internal abstract class LaneRunner : IDisposable
     protected abstract bool Attend(int lane);
 
     /// <summary>
-    /// Lets the driver end and refill flagged lanes by a shorter way, and gives those still to be attended
-    /// to. No lane is past max_events when it is called.
+    /// Lets the driver serve the usual needs of flagged lanes by a shorter way, and gives those still to be
+    /// attended to. No lane is past max_events when it is called.
     /// </summary>
-    protected virtual ulong Replace(ulong flagged) => flagged;
+    protected virtual ulong AttendToUsual(ulong flagged) => flagged;
 
     /// <summary>Moves whatever the driver keeps for a lane.</summary>
     protected abstract void Move(int from, int to);
@@ -115,7 +115,7 @@ internal abstract class LaneRunner : IDisposable
             {
                 var flagged = Stepper.Advance(liveLanes, ref steps, checkAt);
                 AttendTo(
-                    steps < checkAt ? Replace(flagged) : ulong.MaxValue >> (LaneBlock.Lanes - liveLanes)
+                    steps < checkAt ? AttendToUsual(flagged) : ulong.MaxValue >> (LaneBlock.Lanes - liveLanes)
                 );
             }
 

@@ -25,6 +25,9 @@ internal sealed class PlainRun : LaneRunner
     /// Whether a replicate that loses one species leaves nothing else to be judged or recorded.
     /// </summary>
     private readonly bool endsSimply;
+
+    /// <summary>Whether a step that only passes a recorded time can be told without the rules.</summary>
+    private readonly bool recordsSimply;
     private long nextReplicate;
     private long endReplicate;
 
@@ -43,9 +46,8 @@ internal sealed class PlainRun : LaneRunner
         measures = MeasureEvaluator.For(point, Rules.Tracker);
         series = point.Setup.Record is null ? null : new(point, summary, Rules);
         endsSimply =
-            Rules.OnlyStopAtFirst
-            && outcomes.NeedsOnlyFirstTimes
-            && (series, measures, draws, DrawnStarts) is (null, null, null, null);
+            Rules.OnlyStopAtFirst && outcomes.NeedsOnlyFirstTimes && series is null && measures is null;
+        recordsSimply = series is not null && Rules.HaveNoConditions;
     }
 
     public RangeResult Run(long from, long to, Budget budget)
@@ -53,11 +55,12 @@ internal sealed class PlainRun : LaneRunner
         nextReplicate = from;
         endReplicate = to;
         series?.BeginRange(to - from);
+        draws?.BeginRange(from, to);
         RunLanes(budget);
         if (failure is not null)
             return failure;
         series?.EndRange();
-        draws?.Finish(DrawnStarts!);
+        draws?.EndRange(DrawnStarts!);
         return summary;
     }
 
@@ -85,25 +88,36 @@ internal sealed class PlainRun : LaneRunner
         return Refill(lane);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override ulong AttendToUsual(ulong flagged) =>
+        failure is not null ? flagged
+        : endsSimply ? ReplaceEnded(flagged)
+        : recordsSimply ? RecordPassed(flagged)
+        : flagged;
+
+    protected override void Move(int from, int to) => series?.Move(from, to);
+
+    protected override void NoteBudgetSpent() => endReplicate = nextReplicate;
+
     /// <summary>
     /// Short replicates spend as long in ending and starting as in their events. So the usual end, at which
     /// one species falls in time, skips the rules that cannot apply. The lane's extinctions stay clear.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override ulong Replace(ulong flagged)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong ReplaceEnded(ulong flagged)
     {
-        if (!endsSimply || failure is not null)
-            return flagged;
         for (var left = flagged; left != 0 && nextReplicate < endReplicate; left &= left - 1)
         {
             var lane = BitOperations.TrailingZeroCount(left);
             var slots = Stepper.After(lane);
             var time = slots[timeSlot];
             var (fallen, which) = Rules.Extinctions.CountFalls(Stepper.Before(lane), slots);
-            if (fallen != 1 || !(time <= Rules.Until))
+            if (fallen != 1 || !(time <= Rules.Until) || DrawnStarts?.Prepare(nextReplicate) == false)
                 continue;
             outcomes.EndWithFirst(which, time, StepsIn(lane));
+            draws?.End(Rules.Replicates[lane], hadExtinction: true);
             Load(lane, slots);
+            DrawnStarts?.FillPrepared(nextReplicate - 1, slots);
             NoteFilled(lane, 0);
             flagged ^= 1UL << lane;
         }
@@ -111,9 +125,24 @@ internal sealed class PlainRun : LaneRunner
         return flagged;
     }
 
-    protected override void Move(int from, int to) => series?.Move(from, to);
+    /// <summary>With a record, most lanes are flagged only because they have passed a recorded time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong RecordPassed(ulong flagged)
+    {
+        for (var left = flagged; left != 0; left &= left - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(left);
+            var before = Stepper.Before(lane);
+            var after = Stepper.After(lane);
+            if (!Rules.IsUneventful(before, after))
+                continue;
+            series!.PassTo(lane, after[timeSlot], before);
+            Stepper.SetHorizon(lane, series.Horizon(lane));
+            flagged ^= 1UL << lane;
+        }
 
-    protected override void NoteBudgetSpent() => endReplicate = nextReplicate;
+        return flagged;
+    }
 
     /// <summary>Gives the lane the next replicate that outlives time 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

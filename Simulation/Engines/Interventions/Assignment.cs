@@ -1,9 +1,11 @@
+using System.Runtime.CompilerServices;
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Expressions;
 using Orleans.Sim.Simulation.Models;
 using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.Points.Rounding;
 using Orleans.Sim.Simulation.Randomness;
+using Orleans.Sim.Simulation.Randomness.Distributions;
 
 namespace Orleans.Sim.Simulation.Engines.Interventions;
 
@@ -20,7 +22,12 @@ internal sealed class Assignment
     private readonly int[] slots;
     private readonly List<CallExpr> draws = [];
 
+    private readonly Distribution[] distributions;
     private readonly double[][] arguments;
+    private readonly int speciesCount;
+    private readonly double sizeLimit;
+    private readonly bool drawsMeans;
+    private readonly bool countsIndividuals;
 
     /// <summary>Gives the new values, then the arguments of each draw.</summary>
     private readonly Evaluator evaluator;
@@ -28,10 +35,16 @@ internal sealed class Assignment
     public Assignment(Point point, Intervention intervention)
     {
         setup = point.Setup;
+        Name = intervention.Name;
         sets = intervention.Sets;
         slots = [.. sets.Select(set => setup.StateSlots[set.Name])];
         List<Expr> values = [.. sets.Select(set => WithoutDraws(set.Value))];
         values.AddRange(draws.SelectMany(draw => draw.Arguments));
+        speciesCount = setup.SpeciesCount;
+        sizeLimit = setup.Model.SizeLimit;
+        drawsMeans = setup.Engine.IsDeterministic;
+        countsIndividuals = setup.Engine.CountsIndividuals;
+        distributions = [.. draws.Select(draw => draw.Function.Distribution!)];
         arguments = [.. draws.Select(draw => new double[draw.Arguments.Count])];
         evaluator = new(point, draws.Count, bindings =>
             values.Select(
@@ -43,30 +56,29 @@ internal sealed class Assignment
         );
     }
 
+    /// <summary>That of the intervention.</summary>
+    public string Name { get; }
+
     /// <summary>
     /// A size below 0 becomes 0, as when a cull takes more than there are. Gives what is wrong, if anything
     /// is.
     /// </summary>
-    public (string What, string WayOut)? Apply(
-        LaneView state,
-        double time,
-        ref RandomStream random,
-        double[]? readInstead = null
-    )
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Refusal? Apply(LaneView state, double time, ref RandomStream random, double[]? readInstead = null)
     {
         var read = readInstead is null ? state : readInstead;
         evaluator.Run(read, time);
-        var output = sets.Count;
-        for (var i = 0; i < draws.Count; i++)
+        var output = slots.Length;
+        for (var i = 0; i < distributions.Length; i++)
         {
-            var distribution = draws[i].Function.Distribution!;
-            for (var k = 0; k < arguments[i].Length; k++)
-                arguments[i][k] = evaluator[output++];
+            var own = arguments[i];
+            for (var k = 0; k < own.Length; k++)
+                own[k] = evaluator[output++];
             evaluator.SetInput(
                 i,
-                setup.Engine.IsDeterministic
-                    ? distribution.ValueAt(arguments[i], null)
-                    : InterventionDraws.Draw(distribution, arguments[i], ref random)
+                drawsMeans
+                    ? distributions[i].ValueAt(own, null)
+                    : InterventionDraws.Draw(distributions[i], own, ref random)
             );
             evaluator.Run(read, time);
         }
@@ -74,23 +86,26 @@ internal sealed class Assignment
         for (var i = 0; i < slots.Length; i++)
         {
             var value = evaluator[i];
-            var isSpecies = slots[i] < setup.SpeciesCount;
-            if (double.IsNaN(value))
-                return (
-                    $"gives {sets[i].Name} a value that is not a number",
-                    "Look for 0/0, a probability outside 0 to 1, or a negative mean or deviation"
-                );
-            if (isSpecies && value >= setup.Model.SizeLimit)
-                return ($"makes {sets[i].Name} outgrow {setup.Model.SizeLimitText}", "Limit it with min()");
+            var isSpecies = slots[i] < speciesCount;
+            if (double.IsNaN(value) || (isSpecies && value >= sizeLimit))
+                return Refuse(sets[i].Name, value);
             state[slots[i]] =
                 !isSpecies ? value
                 : value <= 0 ? 0
-                : setup.Engine.CountsIndividuals ? Point.WholeIndividuals(value)
+                : countsIndividuals ? Point.WholeIndividuals(value)
                 : value;
         }
 
         return null;
     }
+
+    private Refusal Refuse(string name, double value) =>
+        double.IsNaN(value)
+            ? new(
+                $"gives {name} a value that is not a number",
+                "Look for 0/0, a probability outside 0 to 1, or a negative mean or deviation"
+            )
+            : new($"makes {name} outgrow {setup.Model.SizeLimitText}", "Limit it with min()");
 
     private static Term WithoutResidue(Point point, Bindings bindings, Expr value) =>
         Term.Select(
@@ -109,4 +124,7 @@ internal sealed class Assignment
         draws.Add(call);
         return new NameExpr(call.Place, $"#{draws.Count - 1}");
     }
+
+    /// <summary>Why an intervention cannot be carried out.</summary>
+    public sealed record Refusal(string What, string WayOut);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Models;
 using Orleans.Sim.Simulation.Points;
@@ -14,13 +15,15 @@ internal sealed class Intervener
 {
     private const int MostInARow = 1000;
 
+    private static readonly Assignment.Refusal Endless = new(
+        "sets off others that set it off again",
+        "Break the loop between their conditions"
+    );
+
     private readonly Point point;
     private readonly Setup setup;
     private readonly IReadOnlyList<Intervention> all;
-    private readonly Schedule?[] schedules;
-
-    /// <summary>Lanes are at different times, so each has its own.</summary>
-    private readonly ScheduleQueue?[] agendas = new ScheduleQueue?[LaneBlock.Lanes];
+    private readonly ScheduleCache schedules;
 
     /// <summary>
     /// The numbers of the interventions that have a condition. The next two follow its order.
@@ -36,7 +39,6 @@ internal sealed class Intervener
     /// Every pending intervention, the first written first, and perhaps some that have lapsed.
     /// </summary>
     private readonly PriorityQueue<int, int> waiting = new();
-    private readonly List<int> due = [];
     private readonly double[] before;
     private readonly double[]?[] triggerStates;
 
@@ -45,7 +47,7 @@ internal sealed class Intervener
         this.point = point;
         setup = point.Setup;
         all = setup.Model.Interventions;
-        schedules = Schedules(point);
+        schedules = new(Schedules(point));
         conditional = [.. Enumerable.Range(0, all.Count).Where(i => all[i].Kind == TriggerKind.When)];
         conditions = new(point, 0, bindings =>
             conditional.Select(i => Term.Indicator(bindings.Evaluate(all[i].Trigger[0]).IsTrue()))
@@ -74,7 +76,7 @@ internal sealed class Intervener
         point.PaperTimes?.Schedules() ?? Schedule.AllPlain(point);
 
     /// <summary>The first scheduled time after this one, or infinity.</summary>
-    public double NextAfter(int lane, double time) => AgendaOf(lane).NextAfter(time);
+    public double NextAfter(int lane, double time) => schedules.NextAfter(lane, time);
 
     /// <summary>
     /// Notes which conditions hold before a step. At time 0, those that fire from the start are taken not to.
@@ -90,30 +92,34 @@ internal sealed class Intervener
 
     /// <summary>
     /// Applies, in the order written, what is scheduled now (if <paramref name="isNewTime"/>), the
-    /// <paramref name="struck"/> one, and each whose condition has turned true since <see cref="Note"/>, also
+    /// <paramref name="struck"/> one (unless that is -1), and each whose condition has turned true since <see cref="Note"/>, also
     /// through another's effect.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (bool HasEnded, Failure? Failure) Apply(
         int lane,
         long replicate,
         LaneView state,
         double time,
         bool isNewTime,
-        int? struck,
+        int struck,
         ref RandomStream random,
         InterventionObserver observer
     )
     {
+        var due = isNewTime ? schedules.DueAt(lane, time) : [];
+
+        // The usual firing has no other to take turns with.
+        if (!HasConditions && due.Length + (struck >= 0 ? 1 : 0) == 1)
+            return Fire(due is [var only] ? only : struck, replicate, state, time, ref random, observer);
+
         // A replicate that ended may have left some behind.
         while (waiting.TryDequeue(out var left, out _))
             isPending[left] = false;
-        due.Clear();
-        if (isNewTime)
-            AgendaOf(lane).FindDue(time, due);
-        if (struck is >= 0 and var number)
-            due.Add(number);
         foreach (var each in due)
             MakePending(each);
+        if (struck >= 0)
+            MakePending(struck);
 
         for (var count = 0; ; count++)
         {
@@ -122,30 +128,48 @@ internal sealed class Intervener
                 return (false, null);
 
             isPending[next] = false;
-            for (var slot = 0; slot < before.Length; slot++)
-                before[slot] = state[slot];
-            var assignment = assignments[next] ??= new(point, all[next]);
-            var fault =
-                count > MostInARow + all.Count
-                    ? ("sets off others that set it off again", "Break the loop between their conditions")
-                    : assignment.Apply(state, time, ref random, triggerStates[next]);
-            if (fault is var (what, wayOut))
+            if (count > MostInARow + all.Count)
             {
-                var name = all[next].Name;
-                var reasons = new FailureReasons(point, replicate, time, before);
-                return (
-                    true,
-                    reasons.OutsideSubscript("intervention", name)
-                        ?? reasons.Because($"intervention '{name}' {what}", wayOut)
-                );
+                KeepAsBefore(state);
+                return (true, Explain(next, replicate, time, Endless));
             }
 
-            if (observer(all[next].Name, time, before, state))
-                return (true, null);
+            if (Fire(next, replicate, state, time, ref random, observer) is { HasEnded: true } end)
+                return end;
         }
     }
 
-    private ScheduleQueue AgendaOf(int lane) => agendas[lane] ??= new(schedules);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (bool HasEnded, Failure? Failure) Fire(
+        int number,
+        long replicate,
+        LaneView state,
+        double time,
+        ref RandomStream random,
+        InterventionObserver observer
+    )
+    {
+        KeepAsBefore(state);
+        var assignment = assignments[number] ??= new(point, all[number]);
+        return assignment.Apply(state, time, ref random, triggerStates[number]) is { } refusal
+            ? (true, Explain(number, replicate, time, refusal))
+            : (observer(assignment.Name, time, before, state), null);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void KeepAsBefore(LaneView state)
+    {
+        for (var slot = 0; slot < before.Length; slot++)
+            before[slot] = state[slot];
+    }
+
+    private Failure Explain(int number, long replicate, double time, Assignment.Refusal refusal)
+    {
+        var name = all[number].Name;
+        var reasons = new FailureReasons(point, replicate, time, before);
+        return reasons.OutsideSubscript("intervention", name)
+            ?? reasons.Because($"intervention '{name}' {refusal.What}", refusal.WayOut);
+    }
 
     private void MakePending(int number)
     {

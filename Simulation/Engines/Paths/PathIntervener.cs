@@ -82,7 +82,7 @@ internal sealed class PathIntervener
             state,
             time,
             time > lastTime,
-            null,
+            struck: -1,
             ref unused,
             interventionObserver
         );

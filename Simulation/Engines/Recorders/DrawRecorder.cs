@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Orleans.Sim.Simulation.Engines.Stepping;
 using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.Summaries;
@@ -17,20 +18,33 @@ internal sealed class DrawRecorder(Point point, SampleSummary summary)
     private const int Bins = 10,
         DrawsForEdges = 256;
 
-    private readonly List<(long Replicate, bool HadExtinction)> ended = [];
+    /// <summary>For each replicate of the range, from its first on.</summary>
+    private bool[] hadExtinctions = [];
+    private long firstReplicate;
+    private int endedCount;
 
     public static DrawRecorder? For(Point point, SampleSummary summary) =>
         point.Setup.Uncertainty is null ? null : new(point, summary);
 
-    public void End(long replicate, bool hadExtinction)
+    public void BeginRange(long from, long to)
     {
-        if (replicate < MostReplicates)
-            ended.Add((replicate, hadExtinction));
+        firstReplicate = from;
+        hadExtinctions = new bool[Math.Max(0, Math.Min(to, MostReplicates) - from)];
     }
 
-    public void Finish(DrawnStarts starts)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void End(long replicate, bool hadExtinction)
     {
-        if (ended.Count == 0)
+        if (replicate >= MostReplicates)
+            return;
+        hadExtinctions[replicate - firstReplicate] = hadExtinction;
+        endedCount++;
+    }
+
+    /// <summary>A range that is cut short has still ended its first replicates, with no gap.</summary>
+    public void EndRange(DrawnStarts starts)
+    {
+        if (endedCount == 0)
             return;
         var setup = point.Setup;
         var given = setup.Uncertainty!.Given.Where(setup.StateSlots.ContainsKey).Take(MostNames).ToList();
@@ -45,15 +59,17 @@ internal sealed class DrawRecorder(Point point, SampleSummary summary)
         }
 
         summary.Risks = [.. given.Zip(first, NewRisk)];
-        var from = ended.Min(each => each.Replicate);
-        var hadExtinction = new bool[ended.Count];
-        foreach (var (replicate, had) in ended)
-            hadExtinction[replicate - from] = had;
-        for (var offset = 0; offset < hadExtinction.Length; offset++)
+        AddRisks(starts, slots, state);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRisks(DrawnStarts starts, int[] slots, double[] state)
+    {
+        for (var offset = 0; offset < endedCount; offset++)
         {
-            starts.Fill(from + offset, state);
+            starts.Fill(firstReplicate + offset, state);
             for (var i = 0; i < slots.Length; i++)
-                summary.Risks[i].Add(state[slots[i]], hadExtinction[offset]);
+                summary.Risks[i].Add(state[slots[i]], hadExtinctions[offset]);
         }
     }
 

@@ -14,12 +14,16 @@ internal sealed class SeriesRecorder
     private readonly SampleSummary summary;
     private readonly ReplicateRules rules;
     private readonly double[] times;
+    private readonly int[] recorded;
     private readonly int rhythmWidth;
     private readonly int width;
     private readonly int keptPaths;
     private readonly SpectralEstimator? meter;
     private readonly QuantityEvaluator evaluator;
     private readonly SeriesLayout layout;
+
+    /// <summary>Whether only species are recorded, and only for the distributions of their sizes.</summary>
+    private readonly bool keepsOnlySizes;
 
     /// <summary>For each lane, the first time that it has not recorded.</summary>
     private readonly int[] nextTimes;
@@ -39,6 +43,10 @@ internal sealed class SeriesRecorder
         meter = summary.Spectra.IsWanted ? new(point) : null;
         evaluator = new(point, point.Setup.Recorded);
         layout = new(point);
+        recorded = point.Setup.Recorded;
+        keepsOnlySizes =
+            meter is null
+            && recorded.All(each => each < point.Setup.SpeciesCount && point.Setup.IsSize(each));
         nextTimes = new int[rules.Replicates.Length];
         paths = new double[rules.Replicates.Length][];
     }
@@ -67,7 +75,13 @@ internal sealed class SeriesRecorder
     {
         ref var next = ref nextTimes[lane];
         while (next < times.Length && times[next] < time)
-            Record(lane, next++, state);
+        {
+            if (keepsOnlySizes && rules.Replicates[lane] >= keptPaths)
+                layout.AddSizes(summary.Sizes, next, recorded, state, tally);
+            else
+                Record(lane, next, state);
+            next++;
+        }
     }
 
     public void End(int lane, LaneView state)

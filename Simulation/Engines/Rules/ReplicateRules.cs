@@ -97,6 +97,10 @@ internal sealed class ReplicateRules
         && Extinctions.FallSingly
         && Observer is null;
 
+    /// <summary>Whether <see cref="IsUneventful"/> knows all the rules.</summary>
+    public bool HaveNoConditions =>
+        !hasSafeCondition && intervener is not { HasConditions: true } && Observer is null;
+
     /// <summary>The number of the replicate in each lane.</summary>
     public long[] Replicates { get; }
 
@@ -157,6 +161,19 @@ internal sealed class ReplicateRules
         else if (!isNewTime && after[layout.SignalSlot] == 0)
             return Ruling.GoesOn;
         return Intervene(lane, after, isNewTime);
+    }
+
+    /// <summary>
+    /// Whether <see cref="Judge"/> would change nothing and let a step within max_events go on.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsUneventful(LaneView before, LaneView after)
+    {
+        var time = after[timeSlot];
+        var isQuiet = time <= Until & Extinctions.CountFalls(before, after).Fallen == 0;
+        return layout.HasBarrier
+            ? isQuiet & time < before[layout.BarrierSlot] & after[layout.SignalSlot] == 0
+            : isQuiet;
     }
 
     /// <summary>Tells the stepper what must be brought to the rules.</summary>

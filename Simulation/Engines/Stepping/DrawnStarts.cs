@@ -60,23 +60,45 @@ internal sealed class DrawnStarts : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Failure? Fill(long replicate, LaneView state)
     {
-        if (block is null)
+        if (!Prepare(replicate))
             return FillSlowly(replicate, state);
-        if (!(replicate >= firstInBlock && replicate < firstInBlock + LaneBlock.Lanes))
-        {
-            firstInBlock = replicate;
-            for (var lane = 0; lane < LaneBlock.Lanes; lane++)
-                key.For(replicate + lane).Store(block.After(lane), 0);
-            block.Step(LaneBlock.Lanes);
-        }
+        FillPrepared(replicate, state);
+        return null;
+    }
 
-        var drawn = block.After((int)(replicate - firstInBlock));
-        for (var i = 0; i < targets.Length; i++)
-            state[targets[i]] = drawn[FirstValueSlot + i];
-        return drawn[FailsSlot] == 0 ? null : FillSlowly(replicate, state);
+    /// <summary>
+    /// Has the kernel draw a replicate's values. False if there is no kernel, or they cannot be used.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Prepare(long replicate)
+    {
+        if (block is null)
+            return false;
+        if (!(replicate >= firstInBlock && replicate < firstInBlock + LaneBlock.Lanes))
+            DrawFrom(replicate, block);
+        return block.After((int)(replicate - firstInBlock))[FailsSlot] == 0;
+    }
+
+    /// <summary>Writes the values for which <see cref="Prepare"/> has just given true.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FillPrepared(long replicate, LaneView state)
+    {
+        var drawn = block!.After((int)(replicate - firstInBlock));
+        var slots = targets;
+        for (var i = 0; i < slots.Length; i++)
+            state[slots[i]] = drawn[FirstValueSlot + i];
     }
 
     public void Dispose() => block?.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void DrawFrom(long first, LaneBlock lanes)
+    {
+        firstInBlock = first;
+        for (var lane = 0; lane < LaneBlock.Lanes; lane++)
+            key.For(first + lane).Store(lanes.After(lane), 0);
+        lanes.Step(LaneBlock.Lanes);
+    }
 
     private Failure? FillSlowly(long replicate, LaneView state)
     {
