@@ -6,11 +6,19 @@ namespace Orleans.Sim.Simulation;
 /// </summary>
 internal static class Binary
 {
-    public static byte[] Write(Action<BinaryWriter> write, int expectedLength = 0)
+    private const int LargestReusedBuffer = 64 << 10;
+
+    /// <summary>Null while it is in use, since writing one record may write another.</summary>
+    [ThreadStatic]
+    private static MemoryStream? idleBuffer;
+
+    public static byte[] Write(Action<BinaryWriter> write)
     {
-        using var stream = new MemoryStream(expectedLength);
-        using var writer = new BinaryWriter(stream);
-        write(writer);
+        var stream = idleBuffer ?? new();
+        idleBuffer = null;
+        stream.SetLength(0);
+        write(new(stream));
+        idleBuffer = stream.Capacity <= LargestReusedBuffer ? stream : null;
         return stream.ToArray();
     }
 

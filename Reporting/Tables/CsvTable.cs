@@ -2,13 +2,23 @@ using System.Globalization;
 using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
+using Orleans.Sim.Simulation.Numerics;
 using Orleans.Sim.Simulation.Tables;
+using Orleans.Sim.Simulation.Text;
 
 namespace Orleans.Sim.Reporting.Tables;
 
 /// <summary>Writes tidy CSV: UTF-8 with no byte-order mark, a header, points for decimals and LF.</summary>
 internal sealed class CsvTable(CsvWriter csv) : ITable
 {
+    private const int IndexBits = 12;
+
+    /// <summary>
+    /// Counts, shares and their intervals recur all through a sweep, and finding a number's shortest text is
+    /// slow.
+    /// </summary>
+    private readonly (double Number, string? Text)[] recent = new (double, string?)[1 << IndexBits];
+
     /// <summary>
     /// The caller keeps the stream, and calls <see cref="Flush"/> only if it wants what was written.
     /// </summary>
@@ -30,7 +40,13 @@ internal sealed class CsvTable(CsvWriter csv) : ITable
         foreach (var field in prefix)
             WriteField(field);
         foreach (var cell in cells)
-            WriteField(Format(cell));
+        {
+            if (cell.Number is { } number)
+                csv.WriteField(TextOf(number), shouldQuote: false);
+            else
+                WriteField(Format(cell));
+        }
+
         csv.NextRecord();
     }
 
@@ -44,6 +60,14 @@ internal sealed class CsvTable(CsvWriter csv) : ITable
     /// <summary>CsvHelper's own guard against formulas would also mark negative numbers.</summary>
     private static string Format(Cell cell) =>
         cell.Text is { } text && LooksLikeFormula(text) ? $"'{text}" : cell.ToString();
+
+    private string TextOf(double number)
+    {
+        ref var known = ref recent[NumberHash.IndexOf(number, IndexBits)];
+        if (known.Text is null || known.Number != number)
+            known = (number, Numbers.Exact(number));
+        return known.Text;
+    }
 
     private void WriteField(string field) =>
         csv.WriteField(field, shouldQuote: field.AsSpan().IndexOfAny(",\"\r\n") >= 0);

@@ -87,13 +87,12 @@ internal static class RunTables
 
     private static PointTable<PointResult> Outcomes(string[] species) =>
         new("outcomes", ["outcome", "species", .. OutcomeColumns], result =>
-            result.Outcomes.Select(
-                Cell[] (outcome) =>
-                    [
-                        outcome.Kind.Name,
-                        outcome.Species is { } position ? species[position] : null,
-                        .. CellsOf(outcome),
-                    ]
+            result.Outcomes.Select(outcome =>
+                CellsOf(
+                    outcome,
+                    outcome.Kind.Name,
+                    outcome.Species is { } position ? species[position] : null
+                )
             )
         );
 
@@ -102,8 +101,9 @@ internal static class RunTables
             result.Summary?.AllLostAt(result.Point.Point) is { } outcome ? [CellsOf(outcome)] : []
         );
 
-    private static Cell[] CellsOf(Outcome outcome) =>
+    private static Cell[] CellsOf(Outcome outcome, params ReadOnlySpan<Cell> start) =>
         [
+            .. start,
             outcome.Count,
             outcome.Probability,
             outcome.Low,

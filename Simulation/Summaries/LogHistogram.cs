@@ -133,13 +133,15 @@ internal sealed partial class LogHistogram(bool hasQuantiles = true)
         if (zeros > 0 && rank <= zeros)
             return (0, 0);
         rank -= zeros;
-        foreach (var (exponent, octave) in Octaves())
+        for (var slot = 0; slot < octaves.Length; slot++)
         {
+            if (octaves[slot] is not { } octave)
+                continue;
             for (var bin = 0; bin < BinsPerOctave; bin++)
             {
                 rank -= octave.Bins[bin];
                 if (rank <= 0 && octave.Bins[bin] > 0)
-                    return (Edge(exponent, bin), Edge(exponent, bin + 1));
+                    return (Edge(firstExponent + slot, bin), Edge(firstExponent + slot, bin + 1));
             }
         }
 

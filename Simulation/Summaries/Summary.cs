@@ -8,7 +8,6 @@ namespace Orleans.Sim.Simulation.Summaries;
 internal abstract class Summary
 {
     private const int WorthShortening = 64 << 10;
-    private const int UsualLength = 4 << 10;
 
     /// <summary>
     /// The first byte of a stored summary. A changed layout takes a new value, and the old ones stay
@@ -79,7 +78,7 @@ internal abstract class Summary
             ? summary.ToBytes()
             : bytes;
 
-    public byte[] ToBytes() => IsLarge ? Binary.WriteLarge(Write) : Binary.Write(Write, UsualLength);
+    public byte[] ToBytes() => IsLarge ? Binary.WriteLarge(Write) : Binary.Write(Write);
 
     /// <summary>
     /// Adds a summary of other replicates of the same point to this one, and gives this one.

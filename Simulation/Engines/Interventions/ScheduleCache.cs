@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Orleans.Sim.Simulation.Compilation;
+using Orleans.Sim.Simulation.Numerics;
 using Orleans.Sim.Simulation.Points;
 
 namespace Orleans.Sim.Simulation.Engines.Interventions;
@@ -12,9 +13,6 @@ namespace Orleans.Sim.Simulation.Engines.Interventions;
 internal sealed class ScheduleCache(Schedule?[] schedules)
 {
     private const int IndexBits = 8;
-
-    /// <summary>Spreads the bits of round times over the whole index.</summary>
-    private const ulong HashFactor = 0x9E3779B97F4A7C15;
 
     /// <summary>Lanes are at different times, so each has its own.</summary>
     private readonly ScheduleQueue?[] queues = new ScheduleQueue?[LaneBlock.Lanes];
@@ -33,8 +31,7 @@ internal sealed class ScheduleCache(Schedule?[] schedules)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Entry At(int lane, double time)
     {
-        var index = (BitConverter.DoubleToUInt64Bits(time) * HashFactor) >> (64 - IndexBits);
-        var entry = entries[index] ??= new();
+        var entry = entries[NumberHash.IndexOf(time, IndexBits)] ??= new();
         if (entry.Time != time)
             Fill(entry, lane, time);
         return entry;
