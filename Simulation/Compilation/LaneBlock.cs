@@ -55,11 +55,19 @@ internal sealed unsafe class LaneBlock : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Step(int lanes)
     {
-        var latest = after;
-        after = before;
-        before = latest;
+        if (kernel.RestoreBefore is null)
+        {
+            var latest = after;
+            after = before;
+            before = latest;
+        }
+
         return kernel.Sweep(before, after, held, uniforms, lanes) & (ulong.MaxValue >> (Lanes - lanes));
     }
+
+    /// <summary>To be called after a step, for the lanes whose <see cref="Before"/> will be read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RestoreBefore(ulong lanes) => kernel.RestoreBefore?.Invoke(before, after, held, lanes);
 
     public void Move(int from, int to)
     {

@@ -12,6 +12,9 @@ internal unsafe delegate ulong Sweep(
     int lanes
 );
 
+/// <summary>Makes whole the slots from before the last step, in each lane that has its bit set.</summary>
+internal unsafe delegate void RestoreBefore(double* before, double* after, double* held, ulong lanes);
+
 /// <summary>
 /// A step's inputs, in order: slots that it replaces, slots that it only reads, and values common to all
 /// lanes.
@@ -54,6 +57,12 @@ internal sealed record LaneKernel(
 
     /// <summary>See <see cref="KernelEmitter.UniformCopies"/>.</summary>
     public int UniformCopies { get; private init; } = 1;
+
+    /// <summary>
+    /// Set for a sweep that works in place: it finds the state in <c>after</c>, and copies to <c>before</c>
+    /// only what it reads there.
+    /// </summary>
+    public RestoreBefore? RestoreBefore { get; init; }
 
     /// <summary>The room that <see cref="WriteUniforms"/> needs.</summary>
     public int UniformsLength => (Slots.Uniform + Constants.Length) * UniformCopies;

@@ -1,8 +1,14 @@
+using Orleans.Sim.Simulation.Engines.Stepping;
+using Orleans.Sim.Simulation.Models;
+
 namespace Orleans.Sim.Simulation.Engines.Gillespie;
 
 // Where an event table keeps what, and the tables of addresses that its loops read.
 internal sealed unsafe partial class EventTable
 {
+    /// <summary>Among the held slots, after the scratch of both kernels.</summary>
+    private int FirstRow => step.Slots.Held + Math.Max(step.ScratchSlots, factors.Kernel.ScratchSlots);
+
     // Its scratch rows are the factors, a row of ones, the picks, their blocks, and the sums around each
     // block.
     private int OnesRow => factors.RowCount;
@@ -37,7 +43,7 @@ internal sealed unsafe partial class EventTable
         return table;
 
         double* RowOf(int factor) =>
-            factors.RowOf(factor) is { } row ? rows + (row * Lanes) : memory.Before + (factor * Lanes);
+            factors.RowOf(factor) is { } row ? rows + (row * Lanes) : memory.After + (factor * Lanes);
     }
 
     /// <summary>Each event's changes in turn, filled up with ones that add 0 to the picks.</summary>
@@ -45,24 +51,29 @@ internal sealed unsafe partial class EventTable
     {
         var changes = new Change[blockCount * blockLength * changeCount];
         Array.Fill(changes, new(memory.Rows + (PickRow * Lanes), 0));
+        var positions = tracked.Watched.Index().ToDictionary(each => each.Item, each => each.Index);
         for (var index = 0; index < blockCount * blockLength; index++)
         {
-            foreach (
-                var (i, (slot, count)) in tracked.Changes[Math.Min(index, rates.Events.Count - 1)].Index()
-            )
-                changes[(index * changeCount) + i] = new(memory.NewRowOf(slot), count);
+            foreach (var (i, (slot, count)) in ChangesOf(index).Index())
+                changes[(index * changeCount) + i] =
+                    slot < memory.SpeciesCount && positions.TryGetValue(slot, out var watched)
+                        ? new(memory.NewRowOf(slot), count, tracked.Levels[slot], memory.FloorsOf(watched))
+                        : new(memory.NewRowOf(slot), count);
         }
 
         return changes;
     }
+
+    private Amount[] ChangesOf(int index) => tracked.Changes[Math.Min(index, rates.Events.Count - 1)];
 
     private sealed record Tables(Entry[] Entries, Change[] Changes);
 
     private readonly struct Memory(
         double* before,
         double* after,
-        double* prepared,
-        double* rows,
+        double* held,
+        int firstPrepared,
+        int firstRow,
         int speciesCount
     )
     {
@@ -70,24 +81,38 @@ internal sealed unsafe partial class EventTable
 
         public double* After => after;
 
-        public double* Prepared => prepared;
+        public double* Held => held;
+
+        public double* Prepared => held + (firstPrepared * Lanes);
 
         /// <summary>The table's scratch rows.</summary>
-        public double* Rows => rows;
+        public double* Rows => held + (firstRow * Lanes);
 
         public int SpeciesCount => speciesCount;
+
+        public double* FloorsOf(int watched) => held + ((StepKernel.FirstFloorSlot + watched) * Lanes);
 
         /// <summary>Where a slot's new values go.</summary>
         public double* NewRowOf(int slot) =>
             slot < speciesCount
                 ? after + (slot * Lanes)
-                : prepared + ((FirstOtherRow + slot - speciesCount) * Lanes);
+                : Prepared + ((FirstOtherRow + slot - speciesCount) * Lanes);
     }
 
-    private readonly struct Change(double* row, double count)
+    /// <summary>
+    /// A watched species has a level, and a floor in each lane. That is the level too, for as long as a fall matters.
+    /// </summary>
+    private readonly struct Change(
+        double* row,
+        double count,
+        double level = double.NegativeInfinity,
+        double* floors = null
+    )
     {
         public readonly double* Row = row;
         public readonly double Count = count;
+        public readonly double Level = level;
+        public readonly double* Floors = floors;
     }
 
     /// <summary>

@@ -14,7 +14,7 @@ internal sealed unsafe partial class EventTable
 {
     /// <summary>
     /// The prepared rows: the total rate, which is NaN if a rate is negative, and then the new values of the
-    /// slots after the species. New sizes are written straight to their slots.
+    /// slots after the species. Sizes are changed in place, since an event changes few of them.
     /// </summary>
     public const int TotalRow = 0,
         FirstOtherRow = 1;
@@ -30,18 +30,18 @@ internal sealed unsafe partial class EventTable
     private readonly TrackedEvents tracked;
     private readonly int changeCount;
     private readonly bool hasPairs;
+    private readonly LaneKernel step;
 
-    /// <summary>
-    /// A lane block's two sets of slots take turns to hold the state, so each has its own tables.
-    /// </summary>
+    /// <summary>They hold addresses, so they are made at the first step.</summary>
     private Tables? tables;
-    private Tables? otherTables;
 
-    public EventTable(RateTable rates, TrackedEvents tracked, VectorWidth width)
+    /// <summary>The <paramref name="step"/> is the compiled rest, which sees to the time and the rules.</summary>
+    public EventTable(RateTable rates, TrackedEvents tracked, LaneKernel step)
     {
         this.rates = rates;
         this.tracked = tracked;
-        factors = new(rates, tracked.Layout, width);
+        this.step = step;
+        factors = new(rates, tracked.Layout, step.Width);
         factorUniforms = new double[factors.Kernel.UniformsLength];
         factors.Kernel.WriteUniforms(rates.Tape.Constants, factorUniforms);
 
@@ -57,32 +57,30 @@ internal sealed unsafe partial class EventTable
     /// </summary>
     public static int Lanes => Math.Max(32, 2 * FourSums.Lanes);
 
+    /// <summary>Otherwise the sizes before a step are worked out from its event, where they are needed.</summary>
+    public required bool CopiesSpecies { get; init; }
+
     /// <summary>A kernel that fills the held slots from <paramref name="firstSlot"/>, and then runs the step.</summary>
-    public LaneKernel Before(LaneKernel step, int firstSlot)
-    {
-        var firstRow = step.Slots.Held + Math.Max(step.ScratchSlots, factors.Kernel.ScratchSlots);
-        return step with
+    public LaneKernel Before(int firstSlot) =>
+        step with
         {
-            ScratchSlots = firstRow + RowCount - step.Slots.Held,
+            ScratchSlots = FirstRow + RowCount - step.Slots.Held,
             Sweep = [MethodImpl(MethodImplOptions.AggressiveOptimization)]
             (before, after, held, uniforms, lanes) =>
-            {
-                var rows = held + (firstRow * Lanes);
-                fixed (double* values = factorUniforms)
-                    factors.Kernel.Sweep(before, rows, held + (step.Slots.Held * Lanes), values, lanes);
-                var memory = new Memory(before, after, held + (firstSlot * Lanes), rows, step.Slots.Written);
-                (tables, otherTables) = (otherTables ?? new(NewEntries(memory), NewChanges(memory)), tables);
-                Step(memory, tables, lanes);
-                return step.Sweep(before, after, held, uniforms, lanes);
-            },
+                Step(new(before, after, held, firstSlot, FirstRow, step.Slots.Written), lanes)
+                | step.Sweep(before, after, held, uniforms, lanes),
+            RestoreBefore = RestoreSpecies,
         };
-    }
 
+    /// <summary>Gives a bit for each lane in which a watched species fell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Step(in Memory memory, Tables current, int lanes)
+    private ulong Step(in Memory memory, int lanes)
     {
         var rows = memory.Rows;
-        fixed (Entry* entries = current.Entries)
+        tables ??= new(NewEntries(memory), NewChanges(memory));
+        fixed (double* values = factorUniforms)
+            factors.Kernel.Sweep(memory.After, rows, memory.Held + (step.Slots.Held * Lanes), values, lanes);
+        fixed (Entry* entries = tables.Entries)
         {
             if (hasPairs)
                 Pick<WithPairs>(entries, rows, memory.Prepared, lanes);
@@ -90,15 +88,42 @@ internal sealed unsafe partial class EventTable
                 Pick<WithoutPairs>(entries, rows, memory.Prepared, lanes);
         }
 
-        var sizes = memory.SpeciesCount * Lanes;
-        var others = (tracked.Layout.TimeSlot * Lanes) - sizes;
-        new Span<double>(memory.Before, sizes).CopyTo(new(memory.After, sizes));
-        new Span<double>(memory.Before + sizes, others).CopyTo(
-            new(memory.NewRowOf(memory.SpeciesCount), others)
+        var species = memory.SpeciesCount;
+        var firstCopied = CopiesSpecies ? 0 : species;
+        CopyRows(
+            memory.After + (firstCopied * Lanes),
+            memory.Before + (firstCopied * Lanes),
+            step.Slots.Moving - firstCopied
         );
-        fixed (Change* changes = current.Changes)
-            Apply(changes, (long*)(rows + (BlockRow * Lanes)), lanes);
+        CopyRows(
+            memory.After + (species * Lanes),
+            memory.NewRowOf(species),
+            tracked.Layout.TimeSlot - species
+        );
+        fixed (Change* changes = tables.Changes)
+            return Apply(changes, (long*)(rows + (BlockRow * Lanes)), lanes);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RestoreSpecies(double* before, double* after, double* held, ulong lanes)
+    {
+        var events = (long*)(held + ((FirstRow + BlockRow) * Lanes));
+        for (var left = CopiesSpecies ? 0 : lanes; left != 0; left &= left - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(left);
+            for (var species = 0; species < step.Slots.Written; species++)
+                before[(species * Lanes) + lane] = after[(species * Lanes) + lane];
+            foreach (var (slot, count) in ChangesOf((int)events[lane]))
+            {
+                if (slot < step.Slots.Written)
+                    before[(slot * Lanes) + lane] -= count;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyRows(double* from, double* to, int count) =>
+        new Span<double>(from, count * Lanes).CopyTo(new(to, count * Lanes));
 
     /// <summary>The type argument has the JIT compile the loops once more, with no test for pairs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -211,17 +236,25 @@ internal sealed unsafe partial class EventTable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Apply(Change* changes, long* events, nint lanes)
+    private ulong Apply(Change* changes, long* events, nint lanes)
     {
+        ulong fallen = 0;
         nint count = changeCount;
         for (var first = changes; first < changes + count; first++)
         {
             for (nint lane = 0; lane < lanes; lane++)
             {
                 var change = first + (events[lane] * count);
-                change->Row[lane] += change->Count;
+                var row = change->Row;
+                var old = row[lane];
+                var size = old + change->Count;
+                row[lane] = size;
+                if (size <= change->Level && old > change->Level && size <= change->Floors[lane])
+                    fallen |= 1UL << (int)lane;
             }
         }
+
+        return fallen;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -12,15 +12,14 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvent
     : ScalarStep(point, tracked.Layout)
 {
     private readonly FlatLists<Amount> changes = tracked.SpeciesChanges;
-    private readonly FlatLists<Amount> trackedChanges =
-        tracked.Layout.TrackedCount > 0 ? tracked.TrackedChanges : default;
-    private readonly bool isTracking = tracked.Layout.TrackedCount > 0;
+    private readonly FlatLists<Amount> trackedChanges = tracked.IsTracking ? tracked.TrackedChanges : default;
+    private readonly bool isTracking = tracked.IsTracking;
     private readonly SlotUpdate? rest = tracked.Rest;
     private readonly IncrementalUpdate? restByParts = IncrementalUpdate.IfFaster(
         tracked.Rest,
         point.Start.Length
     );
-    private readonly double[] levels = LevelsBySlot(point, tracked);
+    private readonly double[] levels = tracked.Levels;
     private readonly int timeSlot = tracked.Layout.TimeSlot;
     private readonly int stateCount = point.Setup.StateCount;
 
@@ -134,16 +133,6 @@ internal sealed class ScalarGillespie(Point point, RateTable rates, TrackedEvent
                     .Event.Changes.First(change => After[change.Species] >= Limits.Individuals)
                     .Species
             );
-    }
-
-    /// <summary>What is not watched has a level that nothing falls to.</summary>
-    private static double[] LevelsBySlot(Point point, TrackedEvents tracked)
-    {
-        var levels = new double[tracked.Layout.TimeSlot];
-        Array.Fill(levels, double.NegativeInfinity);
-        foreach (var (w, slot) in tracked.Watched.Index())
-            levels[slot] = point.LevelOf(w);
-        return levels;
     }
 
     /// <summary>Brings the tracked slots up to date with the event. True if a watched one fell.</summary>

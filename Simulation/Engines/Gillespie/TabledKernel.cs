@@ -21,8 +21,14 @@ internal sealed class TabledKernel(Point point, RateTable rates, TrackedEvents t
 
     protected override int WrittenCount { get; } = point.Start.Length;
 
+    /// <summary>Past 2^53 an event cannot be undone exactly.</summary>
+    private bool NeedsSpeciesBefore =>
+        MayOutgrowLimit || tracked.Rest?.Needed.Any(slot => slot < WrittenCount) == true;
+
     protected override LaneKernel WithPreparation(LaneKernel kernel) =>
-        new EventTable(rates, tracked, kernel.Width).Before(kernel, FirstPreparedSlot);
+        new EventTable(rates, tracked, kernel) { CopiesSpecies = NeedsSpeciesBefore }.Before(
+            FirstPreparedSlot
+        );
 
     protected override (Term[] After, Term Time, Term Attention) Step(
         Term[] before,

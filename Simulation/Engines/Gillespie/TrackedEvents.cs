@@ -29,7 +29,11 @@ internal sealed class TrackedEvents
         Layout = LaneLayout.For(point, hasBarrier: false);
         var tracked = new TrackedSlots(point, Layout);
         Watched = tracked.Watched;
-        if (Layout.TrackedCount == 0)
+        Levels = new double[Layout.TimeSlot];
+        Array.Fill(Levels, double.NegativeInfinity);
+        foreach (var (w, slot) in Watched.Index())
+            Levels[slot] = point.LevelOf(w);
+        if (!IsTracking)
         {
             Changes = [.. events.Select(live => live.Event.Changes.ToArray())];
             return;
@@ -59,8 +63,13 @@ internal sealed class TrackedEvents
 
     public LaneLayout Layout { get; }
 
+    public bool IsTracking => Layout.TrackedCount > 0;
+
     /// <summary>The slot of each watched quantity.</summary>
     public int[] Watched { get; }
+
+    /// <summary>For each slot, the level at which it is extinct. Nothing falls to that of one that is not watched.</summary>
+    public double[] Levels { get; }
 
     /// <summary>For each event, its changes to the species and then to tracked slots.</summary>
     public Amount[][] Changes { get; }

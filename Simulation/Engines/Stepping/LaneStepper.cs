@@ -89,7 +89,8 @@ internal sealed class LaneStepper : IDisposable
 
     /// <summary>
     /// Steps the first lanes, counting in <paramref name="steps"/>, until some need attention or the count
-    /// reaches <paramref name="last"/>. Gives a bit for each lane that needs attention.
+    /// reaches <paramref name="last"/>. Gives a bit for each lane that needs attention. Only those have a
+    /// <see cref="Before"/>, unless the count was reached.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Advance(int lanes, ref long steps, long last)
@@ -101,6 +102,7 @@ internal sealed class LaneStepper : IDisposable
         {
             flagged = block.Step(lanes);
         } while (++steps < last && flagged == 0);
+        block.RestoreBefore(steps < last ? flagged : ulong.MaxValue >> (LaneBlock.Lanes - lanes));
         return flagged;
     }
 

@@ -69,7 +69,10 @@ internal abstract class StepKernel(
 
     protected virtual int PreparedCount => 0;
 
-    /// <summary>See <see cref="LaneSlots.Written"/>. They count among the prepared.</summary>
+    /// <summary>
+    /// See <see cref="LaneSlots.Written"/>. They count among the prepared, and whatever writes them must flag
+    /// their falls.
+    /// </summary>
     protected virtual int WrittenCount => 0;
 
     /// <summary>
@@ -137,10 +140,11 @@ internal abstract class StepKernel(
 
     private Term AnyFell(Term[] before, Term[] after, Term[] floors)
     {
-        if (HasOneFloor && Watch.Length > 0)
-            return Term.LessOrEqual(Least(Watch), floors[0]);
+        var watched = Watch.Zip(floors).Where(each => each.First >= WrittenCount).ToList();
+        if (HasOneFloor && watched.Count > 0)
+            return Term.LessOrEqual(Least([.. watched.Select(each => each.First)]), floors[0]);
         Term anyFell = 0;
-        foreach (var (slot, floor) in Watch.Zip(floors))
+        foreach (var (slot, floor) in watched)
         {
             var isLow = Term.LessOrEqual(after[slot], floor);
             anyFell |= mayRestBelowFloor ? isLow & Term.Less(floor, before[slot]) : isLow;
