@@ -5,8 +5,8 @@ namespace Orleans.Sim.Simulation.Compilation;
 
 /// <summary>
 /// The memory that a <see cref="LaneKernel"/> sweeps. A slot holds one value for each lane. Moving slots
-/// exist twice and swap at each step, so that a lane which needs attention still has its state from before
-/// the step.
+/// exist twice, so that a lane which needs attention still has its state from before the step. The two swap
+/// at each step, unless the kernel works in place.
 /// </summary>
 internal sealed unsafe class LaneBlock : IDisposable
 {

@@ -39,6 +39,10 @@ def shapes():
         yield f"{width}, cycles (ns an event)", plain, 0, ANY
         yield f"{width}, recorded 200 times, times that", engine(cycles + "record: {every: 1}", settings) / plain, 0, 1.3
         yield f"{width}, with a seasonal rate, times that", engine((SPEED / "seasons.yaml").read_text(), settings) / plain, 0, 3
+        for name in "rstar-small", "rstar-large":
+            fixed = (SPEED / f"{name}.yaml").read_text()
+            drawn = engine(fixed + "uncertain: {d1: 'uniform(0.109, 0.111)'}", settings)
+            yield f"{width}, {name} with an uncertain value, times a fixed one", drawn / engine(fixed, settings), 0, 1.3
 
 
 def leslie():

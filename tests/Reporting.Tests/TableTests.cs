@@ -38,6 +38,22 @@ public sealed class TableTests
     }
 
     [Fact]
+    public void Many_numbers_that_recur_are_each_written_as_themselves()
+    {
+        var random = new Random(1);
+        double[] numbers = [.. Enumerable.Range(0, 50_000).Select(_ => random.Next(-9000, 9000) / 7.0)];
+        using var stream = new MemoryStream();
+        var table = CsvTable.Start(stream, ["x"]);
+        Array.ForEach(numbers, number => table.Write([], [number]));
+        table.Flush();
+
+        Assert.Equal(
+            numbers,
+            Encoding.UTF8.GetString(stream.ToArray()).Split('\n')[1..^1].Select(double.Parse)
+        );
+    }
+
+    [Fact]
     public void An_axis_never_shares_a_name_with_a_column()
     {
         var study = TestStudies.Read(

@@ -105,6 +105,7 @@ internal abstract class StepKernel(
         List<int> shape =
         [
             StateCount,
+            point.Start.Length,
             trackedSlots.LowestScore ?? -1,
             mayRestBelowFloor ? 1 : 0,
             HasOneFloor ? 1 : 0,

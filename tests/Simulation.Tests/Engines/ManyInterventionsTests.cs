@@ -32,6 +32,27 @@ public sealed class ManyInterventionsTests
     }
 
     [Fact]
+    public void Lanes_at_more_times_than_are_kept_get_the_answers_of_their_own_queues()
+    {
+        var random = new Random(2);
+        var schedules = Intervener.Schedules(Listing(5, i => $"every: 0.{i + 2}"));
+        var cache = new ScheduleCache(schedules);
+        var times = new double[8];
+        for (var i = 0; i < 20_000; i++)
+        {
+            var lane = random.Next(times.Length);
+            var queue = new ScheduleQueue(schedules);
+            List<int> due = [];
+            queue.FindDue(times[lane], due);
+            var next = queue.NextAfter(times[lane]);
+
+            Assert.Equal(due.Order(), cache.DueAt(lane, times[lane]).ToArray().Order());
+            Assert.Equal(next, cache.NextAfter(lane, times[lane]));
+            times[lane] = random.Next(1000) == 0 ? 0 : next;
+        }
+    }
+
+    [Fact]
     public void A_firing_looks_only_at_its_own_schedule()
     {
         var scheduleQueue = new ScheduleQueue(Intervener.Schedules(Listing(1000, i => $"every: {1000 + i}")));

@@ -70,6 +70,12 @@ public class SameAnswerTests
     [InlineData("")]
     [InlineData("extinction: {watch: ['N[1]', 'N[2]'], stop: all}\nrecord: {every: 0.5}")]
     [InlineData("uncertain: {m: 'uniform(0, 1)'}")]
+    [InlineData("extinction: {at: 1, stop: never}\nmeasures: {moves: count(move), last: 'final(N[3])'}")]
+    [InlineData("extinction: {watch: [N, 'N[2]'], at: {N: 60, 'N[2]': 1}, stop: all}")]
+    [InlineData(
+        "extinction: {stop: never}\nmeasures: {mean: 'average(N[1]^2)', least: 'minimum(N[2] * N[3])'}"
+    )]
+    [InlineData("extinction: {stop: never}\nmax_events: 1e15\ninitial: {'N[4]': 0}")]
     public void A_table_of_many_events_agrees_with_the_scalar_step(string rest)
     {
         var study = TestStudies.Read(
@@ -89,6 +95,47 @@ public class SameAnswerTests
             """
         );
         Assert.InRange(Agreed(study.At(0).Point, 70).Summary.Events, 10_000, long.MaxValue);
+    }
+
+    [Fact]
+    public void A_draw_that_fails_after_many_short_replicates_is_the_first_that_a_replay_fails()
+    {
+        var point = Runs.Inline("N: 3", "N -> 0 @ N", "until: 50\nuncertain: {N: 'normal(3, 1)'}").Point;
+        var failure = Agreed(point, 100_000).Failure;
+
+        Assert.InRange(failure.Replicate, 100, 100_000);
+        Assert.Null(Agreed(point, (int)failure.Replicate).Failure);
+        Assert.Equal(failure, Engines[0].Replay(point, failure.Replicate, (_, _, _) => { }));
+    }
+
+    /// <summary>A replay takes every step through all the rules.</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("extinction: {at: 2}")]
+    [InlineData(
+        "interventions: {a: {every: 2, set: {N: N + 3}}, b: {rate: 0.4, set: {N: 'binomial(N, 0.5)'}}}"
+    )]
+    [InlineData("interventions: {a: {every: 2, set: {N: N + 3}}, b: {at: [0, 3, 4], set: {N: N / 2}}}")]
+    public void Recorded_sizes_are_those_that_a_replay_passes(string rest)
+    {
+        const int Replicates = 300;
+        var point = Runs.Inline(
+            "N: 6",
+            "N -> 2 N @ N; N -> 0 @ 1.1 * N",
+            $"until: 6\nrecord: {{every: 0.5}}\n{rest}"
+        ).Point;
+        var times = point.RecordedTimes();
+        var sums = new double[times.Length];
+        for (var replicate = 0; replicate < Replicates; replicate++)
+        {
+            List<(double Time, double Size)> path = [];
+            Engines[0].Replay(point, replicate, (time, _, sizes) => path.Add((time, sizes[0])));
+            foreach (var (i, time) in times.Index())
+                sums[i] += path.Last(step => step.Time <= time).Size;
+        }
+
+        var means = Agreed(point, Replicates).Summary.Series(point).Select(each => each.Size.Mean);
+        Assert.Equal(sums.Select(sum => sum / Replicates), means);
     }
 
     [Fact]
