@@ -6,8 +6,10 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 // Where an event table keeps what, and the tables of addresses that its loops read.
 internal sealed unsafe partial class EventTable
 {
-    /// <summary>Among the held slots, after the scratch of both kernels.</summary>
-    private int FirstRow => step.Slots.Held + Math.Max(step.ScratchSlots, factors.Kernel.ScratchSlots);
+    /// <summary>Among the held slots, after the scratch of the kernels.</summary>
+    private int FirstRow =>
+        step.Slots.Held
+        + Math.Max(step.ScratchSlots, Math.Max(factors.Kernel.ScratchSlots, idle?.ScratchSlots ?? 0));
 
     // Its scratch rows are the factors, a row of ones, the picks, their blocks, and the sums around each
     // block.
@@ -20,6 +22,9 @@ internal sealed unsafe partial class EventTable
     private int FirstSumRow => OnesRow + 3;
 
     private int RowCount => FirstSumRow + blockCount + 1;
+
+    /// <summary>The position in the table of changes of a step that is no event.</summary>
+    private int NoEvent => blockCount * blockLength;
 
     /// <summary>Events that fill up the last block have a rate of 0.</summary>
     private Entry[] NewEntries(Memory memory)
@@ -49,22 +54,30 @@ internal sealed unsafe partial class EventTable
     /// <summary>Each event's changes in turn, filled up with ones that add 0 to the picks.</summary>
     private Change[] NewChanges(Memory memory)
     {
-        var changes = new Change[blockCount * blockLength * changeCount];
+        var changes = new Change[(NoEvent + 1) * changeCount];
         Array.Fill(changes, new(memory.Rows + (PickRow * Lanes), 0));
-        var positions = tracked.Watched.Index().ToDictionary(each => each.Item, each => each.Index);
-        for (var index = 0; index < blockCount * blockLength; index++)
+        var positions = plan.Point.Setup.Watch.Index().ToDictionary(each => each.Item, each => each.Index);
+        for (var index = 0; index <= NoEvent; index++)
         {
             foreach (var (i, (slot, count)) in ChangesOf(index).Index())
                 changes[(index * changeCount) + i] =
                     slot < memory.SpeciesCount && positions.TryGetValue(slot, out var watched)
-                        ? new(memory.NewRowOf(slot), count, tracked.Levels[slot], memory.FloorsOf(watched))
+                        ? new(
+                            memory.NewRowOf(slot),
+                            count,
+                            plan.Point.LevelOf(watched),
+                            memory.FloorsOf(watched)
+                        )
                         : new(memory.NewRowOf(slot), count);
         }
 
         return changes;
     }
 
-    private Amount[] ChangesOf(int index) => tracked.Changes[Math.Min(index, rates.Events.Count - 1)];
+    private Amount[] ChangesOf(int index) =>
+        index < NoEvent ? plan.Changes[Math.Min(index, rates.Events.Count - 1)]
+        : idle is null ? []
+        : [new(plan.Layout.IdleSlot, 1)];
 
     private sealed record Tables(Entry[] Entries, Change[] Changes);
 
@@ -96,7 +109,7 @@ internal sealed unsafe partial class EventTable
         public double* NewRowOf(int slot) =>
             slot < speciesCount
                 ? after + (slot * Lanes)
-                : Prepared + ((FirstOtherRow + slot - speciesCount) * Lanes);
+                : Prepared + ((EventTablePlan.FirstOtherRow + slot - speciesCount) * Lanes);
     }
 
     /// <summary>

@@ -8,40 +8,35 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 /// Sums the rates and picks and applies an event in every lane, by short loops over a table of the events.
 /// Code with a line for each event outgrows the processor's caches. Only the running sum before each block of
 /// events is stored; a lane finds its block among those, and then adds up that block again. The sums are
-/// rounded as those of the <see cref="RateTable"/> are. One thread may use it at a time.
+/// rounded as those of the <see cref="RateTable"/> are. Sizes are changed in place, since an event changes few
+/// of them. One thread may use it at a time.
 /// </summary>
 internal sealed unsafe partial class EventTable
 {
-    /// <summary>
-    /// The prepared rows: the total rate, which is NaN if a rate is negative, and then the new values of the
-    /// slots after the species. Sizes are changed in place, since an event changes few of them.
-    /// </summary>
-    public const int TotalRow = 0,
-        FirstOtherRow = 1;
-
-    /// <summary>Every event costs as much as the one that changes the most slots.</summary>
-    public const int MostChanges = 12;
-
+    private readonly EventTablePlan plan;
     private readonly RateTable rates;
     private readonly RateFactors factors;
     private readonly double[] factorUniforms;
     private readonly int blockLength;
     private readonly int blockCount;
-    private readonly TrackedEvents tracked;
     private readonly int changeCount;
     private readonly bool hasPairs;
     private readonly LaneKernel step;
+    private readonly int firstPrepared;
+    private readonly IdleLanes? idle;
 
     /// <summary>They hold addresses, so they are made at the first step.</summary>
     private Tables? tables;
 
     /// <summary>The <paramref name="step"/> is the compiled rest, which sees to the time and the rules.</summary>
-    public EventTable(RateTable rates, TrackedEvents tracked, LaneKernel step)
+    public EventTable(EventTablePlan plan, LaneKernel step, int firstPrepared)
     {
-        this.rates = rates;
-        this.tracked = tracked;
+        this.plan = plan;
         this.step = step;
-        factors = new(rates, tracked.Layout, step.Width);
+        this.firstPrepared = firstPrepared;
+        rates = plan.Rates;
+        idle = plan.IsIdle is null ? null : new(plan.IsIdle, step, firstPrepared + EventTablePlan.TotalRow);
+        factors = new(rates, plan.Layout, step.Width);
         factorUniforms = new double[factors.Kernel.UniformsLength];
         factors.Kernel.WriteUniforms(rates.Tape.Constants, factorUniforms);
 
@@ -49,7 +44,7 @@ internal sealed unsafe partial class EventTable
         blockLength = Math.Max(4, (int)Math.Sqrt(rates.Events.Count / 10.0));
         blockCount = (rates.Events.Count + blockLength - 1) / blockLength;
         hasPairs = Array.Exists(factors.Factors, each => each.Length == 2);
-        changeCount = tracked.Changes.Max(changes => changes.Length);
+        changeCount = Math.Max(1, plan.Changes.Max(changes => changes.Length));
     }
 
     /// <summary>
@@ -57,17 +52,14 @@ internal sealed unsafe partial class EventTable
     /// </summary>
     public static int Lanes => Math.Max(32, 2 * FourSums.Lanes);
 
-    /// <summary>Otherwise the sizes before a step are worked out from its event, where they are needed.</summary>
-    public required bool CopiesSpecies { get; init; }
-
-    /// <summary>A kernel that fills the held slots from <paramref name="firstSlot"/>, and then runs the step.</summary>
-    public LaneKernel Before(int firstSlot) =>
+    /// <summary>One that does the table's part, and then runs the step.</summary>
+    public LaneKernel Kernel() =>
         step with
         {
             ScratchSlots = FirstRow + RowCount - step.Slots.Held,
             Sweep = [MethodImpl(MethodImplOptions.AggressiveOptimization)]
             (before, after, held, uniforms, lanes) =>
-                Step(new(before, after, held, firstSlot, FirstRow, step.Slots.Written), lanes)
+                Step(new(before, after, held, firstPrepared, FirstRow, step.Slots.Written), lanes)
                 | step.Sweep(before, after, held, uniforms, lanes),
             RestoreBefore = RestoreSpecies,
         };
@@ -88,27 +80,27 @@ internal sealed unsafe partial class EventTable
                 Pick<WithoutPairs>(entries, rows, memory.Prepared, lanes);
         }
 
+        var events = (long*)(rows + (BlockRow * Lanes));
+        for (var left = idle?.Find(memory.After, memory.Held, lanes) ?? 0; left != 0; left &= left - 1)
+            events[BitOperations.TrailingZeroCount(left)] = NoEvent;
+
         var species = memory.SpeciesCount;
-        var firstCopied = CopiesSpecies ? 0 : species;
+        var firstCopied = plan.CopiesSpecies ? 0 : species;
         CopyRows(
             memory.After + (firstCopied * Lanes),
             memory.Before + (firstCopied * Lanes),
             step.Slots.Moving - firstCopied
         );
-        CopyRows(
-            memory.After + (species * Lanes),
-            memory.NewRowOf(species),
-            tracked.Layout.TimeSlot - species
-        );
+        CopyRows(memory.After + (species * Lanes), memory.NewRowOf(species), plan.Layout.TimeSlot - species);
         fixed (Change* changes = tables.Changes)
-            return Apply(changes, (long*)(rows + (BlockRow * Lanes)), lanes);
+            return Apply(changes, events, lanes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RestoreSpecies(double* before, double* after, double* held, ulong lanes)
     {
         var events = (long*)(held + ((FirstRow + BlockRow) * Lanes));
-        for (var left = CopiesSpecies ? 0 : lanes; left != 0; left &= left - 1)
+        for (var left = plan.CopiesSpecies ? 0 : lanes; left != 0; left &= left - 1)
         {
             var lane = BitOperations.TrailingZeroCount(left);
             for (var species = 0; species < step.Slots.Written; species++)
@@ -180,7 +172,8 @@ internal sealed unsafe partial class EventTable
         {
             var total = VectorsOf(last, 0)[i];
             picks[i] = Vector.FusedMultiplyAdd(VectorsOf(rows, RateFactors.RandomRow)[i], total, -total);
-            VectorsOf(results, TotalRow)[i] = total | VectorsOf(rows, RateFactors.NegativeRow)[i];
+            VectorsOf(results, EventTablePlan.TotalRow)[i] =
+                total | VectorsOf(rows, RateFactors.NegativeRow)[i];
         }
 
         var pick0 = picks[0];

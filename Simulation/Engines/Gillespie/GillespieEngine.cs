@@ -37,7 +37,7 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
     {
         var allowed = allowsKernel ? width : VectorWidth.None;
         if (point.Setup.Varies)
-            return VaryingKernel.NewStepper(point, new ThinnedStep(point), safe, allowed);
+            return NewThinnedStepper(point, safe, allowed);
 
         var rates = new RateTable(point);
         var tracked = new TrackedEvents(point, rates.Events);
@@ -66,6 +66,19 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
         return lanes == 1 ? new ScalarLanes(steps[0]) : new TreeLanes(steps, trees);
     }
 
+    private LaneStepper NewThinnedStepper(Point point, SafeCondition safe, VectorWidth allowed)
+    {
+        var step = new ThinnedStep(point);
+        return
+            allowed != VectorWidth.None && step.PlanTable(FewestEventsInTable) is { IsPossible: true } table
+            ? new(
+                point,
+                new InterpretedStep(point, step),
+                new TabledThinnedKernel(table, step, safe).NewBlock(allowed)
+            )
+            : VaryingKernel.NewStepper(point, step, safe, allowed);
+    }
+
     private GillespieKernel KernelFor(
         Point point,
         RateTable rates,
@@ -73,9 +86,8 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
         SafeCondition safe
     ) =>
         rates.Events.Count >= FewestEventsInTable
-        && rates.Tape.Calls.Length == 0
-        && tracked.Changes.All(changes => changes.Length <= EventTable.MostChanges)
-            ? new TabledKernel(point, rates, tracked, safe)
+        && TabledKernel.Plan(point, rates, tracked) is { IsPossible: true } table
+            ? new TabledKernel(table, tracked, safe)
             : new GillespieKernel(point, rates, tracked, safe);
 
     /// <summary>

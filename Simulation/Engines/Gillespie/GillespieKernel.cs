@@ -10,8 +10,7 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
     : StepKernel(point, tracked.Layout, rates.Tape, safe, tracked.Rest)
 {
     private readonly int speciesCount = point.Start.Length;
-
-    protected bool MayOutgrowLimit { get; } = MayOutgrow(point, rates.Events);
+    private readonly bool mayOutgrow = MayOutgrow(point, rates.Events);
 
     public static bool MayOutgrow(Point point, IEnumerable<LiveEvent> events)
     {
@@ -28,7 +27,7 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
 
     protected override void DescribeShape(List<int> shape)
     {
-        shape.AddRange(MayOutgrowLimit ? 1 : 0, rates.MayOverflow ? 1 : 0);
+        shape.AddRange(mayOutgrow ? 1 : 0, rates.MayOverflow ? 1 : 0);
         foreach (var (live, changes) in rates.Events.Zip(tracked.Changes))
         {
             shape.AddRange(live.MayBeNegative ? 1 : 0, changes.Length);
@@ -67,7 +66,7 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
     protected Term NaNIfFailed(Term time, Term total, Term anyNegative, Term[] after)
     {
         var fails = anyNegative | (rates.MayOverflow ? Term.Equal(total, double.PositiveInfinity) : 0);
-        foreach (var size in MayOutgrowLimit ? after[..speciesCount] : [])
+        foreach (var size in mayOutgrow ? after[..speciesCount] : [])
             fails |= Term.LessOrEqual(Limits.Individuals, size);
 
         // A mask that is set is a NaN.

@@ -26,15 +26,11 @@ internal sealed class RateTable
     private const int NodesPerEvent = 6;
 
     public RateTable(Point point)
+        : this(point, new Graph(expectedNodes: NodesPerEvent * point.Setup.Model.Events.Count)) { }
+
+    /// <summary>Takes rates that are recorded already, and read only the first inputs of their graph.</summary>
+    public RateTable(Graph graph, int inputCount, List<(LiveEvent Live, Term Product, Term Sum)> rates)
     {
-        var graph = new Graph(expectedNodes: NodesPerEvent * point.Setup.Model.Events.Count);
-        Term[] state =
-        [
-            .. Enumerable
-                .Range(0, point.Setup.StateCount)
-                .Select(slot => graph.Input(slot, slot < point.Start.Length ? Bounds.Sizes : Bounds.Unknown)),
-        ];
-        var rates = Record(point, state, point.Bind(state, loopsSums: true), []);
         var total = rates.Count > 0 ? rates[^1].Sum : 0;
         Events = rates.ConvertAll(rate => rate.Live);
         MayOverflow = !total.Bounds.IsFinite;
@@ -46,8 +42,11 @@ internal sealed class RateTable
         }
 
         outputs[^1] = total;
-        Tape = graph.Finish(state.Length, outputs);
+        Tape = graph.Finish(inputCount, outputs);
     }
+
+    private RateTable(Point point, Graph graph)
+        : this(graph, point.Setup.StateCount, Record(point, graph)) { }
 
     public List<LiveEvent> Events { get; }
 
@@ -111,6 +110,17 @@ internal sealed class RateTable
         }
 
         return rates;
+    }
+
+    private static List<(LiveEvent Live, Term Product, Term Sum)> Record(Point point, Graph graph)
+    {
+        Term[] state =
+        [
+            .. Enumerable
+                .Range(0, point.Setup.StateCount)
+                .Select(slot => graph.Input(slot, slot < point.Start.Length ? Bounds.Sizes : Bounds.Unknown)),
+        ];
+        return Record(point, state, point.Bind(state, loopsSums: true), []);
     }
 
     private static (double Coefficient, Term Product) Guarded(

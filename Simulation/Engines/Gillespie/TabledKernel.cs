@@ -9,26 +9,19 @@ namespace Orleans.Sim.Simulation.Engines.Gillespie;
 /// The same step for a model with many events. An <see cref="EventTable"/> sums the rates and picks and
 /// applies the event, so the compiled step has only the time and the rules left.
 /// </summary>
-internal sealed class TabledKernel(Point point, RateTable rates, TrackedEvents tracked, SafeCondition safe)
-    : GillespieKernel(point, rates, tracked, safe)
+internal sealed class TabledKernel(EventTablePlan table, TrackedEvents tracked, SafeCondition safe)
+    : GillespieKernel(table.Point, table.Rates, tracked, safe)
 {
-    private readonly RateTable rates = rates;
-    private readonly TrackedEvents tracked = tracked;
+    protected override IStepPreparation Preparation => table;
 
-    protected override int Lanes => EventTable.Lanes;
-
-    protected override int PreparedCount => EventTable.FirstOtherRow + StateCount;
-
-    protected override int WrittenCount { get; } = point.Start.Length;
-
-    /// <summary>Past 2^53 an event cannot be undone exactly.</summary>
-    private bool NeedsSpeciesBefore =>
-        MayOutgrowLimit || tracked.Rest?.Needed.Any(slot => slot < WrittenCount) == true;
-
-    protected override LaneKernel WithPreparation(LaneKernel kernel) =>
-        new EventTable(rates, tracked, kernel) { CopiesSpecies = NeedsSpeciesBefore }.Before(
-            FirstPreparedSlot
-        );
+    public static EventTablePlan Plan(Point point, RateTable rates, TrackedEvents tracked) =>
+        new(point, tracked.Layout, rates, tracked.Changes)
+        {
+            // Past 2^53 an event cannot be undone exactly.
+            CopiesSpecies =
+                MayOutgrow(point, rates.Events)
+                || tracked.Rest?.Needed.Any(slot => slot < point.Start.Length) == true,
+        };
 
     protected override (Term[] After, Term Time, Term Attention) Step(
         Term[] before,
@@ -38,8 +31,8 @@ internal sealed class TabledKernel(Point point, RateTable rates, TrackedEvents t
         Func<Term> nextRandom
     )
     {
-        Term[] after = [.. prepared[^WrittenCount..], .. prepared[EventTable.FirstOtherRow..^WrittenCount]];
-        var total = prepared[EventTable.TotalRow];
+        var after = table.SlotsAfter(prepared);
+        var total = prepared[EventTablePlan.TotalRow];
         var next = time + BranchlessDraws.OtherExponential(nextRandom()).Over(total);
         return (after, NaNIfFailed(next, total, 0, after), 0);
     }

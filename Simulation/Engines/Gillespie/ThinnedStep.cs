@@ -18,12 +18,12 @@ internal sealed class ThinnedStep : VaryingStep
     /// <summary>Covers the last-place errors of the elementary functions.</summary>
     private const double Slack = 1 + 1e-9;
 
+    private readonly Graph graph = new();
     private readonly List<(LiveEvent Live, Term Product, Term Sum)> rates;
 
     public ThinnedStep(Point point)
         : base(point)
     {
-        var graph = new Graph();
         var before = NewInputs(graph);
         var time = before[TimeSlot];
         var barrier = before[BarrierSlot];
@@ -34,14 +34,13 @@ internal sealed class ThinnedStep : VaryingStep
         var end = point.Setup.ReadsTime
             ? Term.Lesser(Term.Select(Term.Less(reach, nextInstant), nextInstant, reach), barrier)
             : barrier;
-        var (bound, mayTurn) = Survey(graph, before, end);
+        var (bound, mayTurn) = Survey(before, end);
 
         // A window with no finite bound, or a turn inside it, is given up for a shorter one, down to a single
         // instant.
         var isBounded = Term.Less(bound, double.PositiveInfinity);
         var retries = point.Setup.ReadsTime ? (~isBounded | mayTurn) & Term.Less(nextInstant, end) : 0;
-        var candidate = time + wait.Over(bound);
-        var isEmpty = ~(Term.LessOrEqual(candidate, end) & isBounded);
+        var (candidate, isEmpty) = Candidate(time, wait, bound, end);
         var next = Term.Select(retries, time, Term.Select(isEmpty, end, candidate));
         var pick = Term.Select(
             retries | isEmpty,
@@ -69,12 +68,7 @@ internal sealed class ThinnedStep : VaryingStep
         var fails = ~Term.Less(total, double.PositiveInfinity);
         foreach (var (_, product, _) in rates.Where(rate => rate.Live.MayBeNegative))
             fails |= Term.Less(product, 0);
-        var mayOutgrow =
-            point.Setup.Model.Interventions.Count > 0
-            || GillespieKernel.MayOutgrow(point, rates.Select(rate => rate.Live));
-        foreach (var size in mayOutgrow ? after[..point.Start.Length] : [])
-            fails |= Term.LessOrEqual(Limits.Individuals, size);
-        after[SignalSlot] = Term.Select(fails, LaneLayout.Failed, after[SignalSlot]);
+        MarkFailure(after, fails);
         after[WindowSlot] = point.Setup.ReadsTime
             ? (end - time) * Term.Select(isEvent, 1, Term.Select(retries, 0.25, Term.Select(isEmpty, 2, 0.5)))
             : 0;
@@ -104,6 +98,43 @@ internal sealed class ThinnedStep : VaryingStep
                 [new(signal, each.Index + 1)],
                 each.Item.Trigger[0]
             ));
+    }
+
+    /// <summary>Null if it has fewer events than this, or reads the time.</summary>
+    public EventTablePlan? PlanTable(int fewestEvents) =>
+        Point.Setup.ReadsTime || rates.Count < fewestEvents
+            ? null
+            : new(
+                Point,
+                Layout,
+                new(graph, Layout.StateCount, rates),
+                [.. rates.Select(rate => ChangesOf(rate.Live.Event).ToArray())]
+            )
+            {
+                CopiesSpecies = true,
+                IsIdle = (slots, total) =>
+                {
+                    var first = slots[Layout.StreamSlot];
+                    var second = slots[Layout.StreamSlot + 1];
+                    return SteadyCandidate(slots, RandomStream.Next(ref first, ref second), total).IsEmpty;
+                },
+            };
+
+    /// <summary>
+    /// What is left of the <see cref="Tape"/> after that table. It also reads the total rate, and then the
+    /// slots as the event leaves them.
+    /// </summary>
+    public Tape TapeAfterTable()
+    {
+        var rest = new Graph();
+        var before = NewInputs(rest);
+        var total = rest.Input(before.Length);
+        Term[] moved = [.. Enumerable.Range(before.Length + 1, TimeSlot).Select(slot => rest.Input(slot))];
+        var (candidate, isEmpty) = SteadyCandidate(before, before[^1], total);
+        Term[] after = [.. moved, Term.Select(isEmpty, before[BarrierSlot], candidate)];
+        after[WindowSlot] = 0;
+        MarkFailure(after, ~Term.Less(total, double.PositiveInfinity));
+        return Finish(rest, [.. before, total, .. moved], after, []);
     }
 
     public override string? NameOf(double[] registers)
@@ -138,6 +169,44 @@ internal sealed class ThinnedStep : VaryingStep
         );
     }
 
+    /// <summary>When the next candidate comes, and a mask of whether the window ends without it.</summary>
+    private static (Term Time, Term IsEmpty) Candidate(
+        Term time,
+        BranchlessDraws.Quotient<Term> wait,
+        Term bound,
+        Term end
+    )
+    {
+        var candidate = time + wait.Over(bound);
+        return (candidate, ~(Term.LessOrEqual(candidate, end) & Term.Less(bound, double.PositiveInfinity)));
+    }
+
+    /// <summary>
+    /// A rate that has turned negative is found where the window ends, and until then must not make time run
+    /// backwards.
+    /// </summary>
+    private static Term NotNegative(Term bound) => Term.Select(Term.LessOrEqual(bound, 0), 0, bound);
+
+    /// <summary>Where nothing reads the time, the bound is the total, and the window ends at the barrier.</summary>
+    private (Term Time, Term IsEmpty) SteadyCandidate(Term[] slots, Term bits, Term total) =>
+        Candidate(
+            slots[TimeSlot],
+            BranchlessDraws.OtherExponential(bits),
+            NotNegative(total),
+            slots[BarrierSlot]
+        );
+
+    /// <summary>Signals a step that <paramref name="fails"/>, or makes a size too large.</summary>
+    private void MarkFailure(Term[] after, Term fails)
+    {
+        var mayOutgrow =
+            Point.Setup.Model.Interventions.Count > 0
+            || GillespieKernel.MayOutgrow(Point, rates.Select(rate => rate.Live));
+        foreach (var size in mayOutgrow ? after[..Point.Start.Length] : [])
+            fails |= Term.LessOrEqual(Limits.Individuals, size);
+        after[SignalSlot] = Term.Select(fails, LaneLayout.Failed, after[SignalSlot]);
+    }
+
     /// <summary>The rules count a random intervention, when they carry it out.</summary>
     private IReadOnlyList<Amount> ChangesOf(ModelEvent each) =>
         each.Changes is [var only] && only.Species == SignalSlot
@@ -148,7 +217,7 @@ internal sealed class ThinnedStep : VaryingStep
     /// A bound on the total rate from now to <paramref name="end"/>, and a mask of whether a condition may
     /// turn by then.
     /// </summary>
-    private (Term Bound, Term MayTurn) Survey(Graph graph, Term[] before, Term end)
+    private (Term Bound, Term MayTurn) Survey(Term[] before, Term end)
     {
         var anyTime = graph.Input(before.Length);
         var bindings = Point.Bind(before[..BarrierSlot], anyTime, loopsSums: true);
@@ -166,10 +235,6 @@ internal sealed class ThinnedStep : VaryingStep
         var mayTurn = conditions
             .Where(over.Varies)
             .Aggregate((Term)0, (any, condition) => any | (over[condition].High & ~over[condition].Low));
-        var bound = over.Varies(total) ? roughly[total].High * Slack : total;
-
-        // A rate that has turned negative is found where the window ends, and until then must not make time
-        // run backwards.
-        return (Term.Select(Term.LessOrEqual(bound, 0), 0, bound), mayTurn);
+        return (NotNegative(over.Varies(total) ? roughly[total].High * Slack : total), mayTurn);
     }
 }

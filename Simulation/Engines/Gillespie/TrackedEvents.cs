@@ -28,10 +28,9 @@ internal sealed class TrackedEvents
         this.events = events;
         Layout = LaneLayout.For(point, hasBarrier: false);
         var tracked = new TrackedSlots(point, Layout);
-        Watched = tracked.Watched;
         Levels = new double[Layout.TimeSlot];
         Array.Fill(Levels, double.NegativeInfinity);
-        foreach (var (w, slot) in Watched.Index())
+        foreach (var (w, slot) in tracked.Watched.Index())
             Levels[slot] = point.LevelOf(w);
         if (!IsTracking)
         {
@@ -64,9 +63,6 @@ internal sealed class TrackedEvents
     public LaneLayout Layout { get; }
 
     public bool IsTracking => Layout.TrackedCount > 0;
-
-    /// <summary>The slot of each watched quantity.</summary>
-    public int[] Watched { get; }
 
     /// <summary>For each slot, the level at which it is extinct. Nothing falls to that of one that is not watched.</summary>
     public double[] Levels { get; }

@@ -24,6 +24,9 @@ internal sealed class Assignment
 
     private readonly Distribution[] distributions;
     private readonly double[][] arguments;
+
+    /// <summary>Whether one draw's arguments read another draw.</summary>
+    private readonly bool hasNestedDraws;
     private readonly int speciesCount;
     private readonly double sizeLimit;
     private readonly bool drawsMeans;
@@ -44,6 +47,9 @@ internal sealed class Assignment
         sizeLimit = setup.Model.SizeLimit;
         drawsMeans = setup.Engine.IsDeterministic;
         countsIndividuals = setup.Engine.CountsIndividuals;
+        hasNestedDraws = values
+            .Skip(sets.Count)
+            .Any(argument => argument.Names().Any(use => use.Name.StartsWith('#')));
         distributions = [.. draws.Select(draw => draw.Function.Distribution!)];
         arguments = [.. draws.Select(draw => new double[draw.Arguments.Count])];
         evaluator = new(point, draws.Count, bindings =>
@@ -80,7 +86,8 @@ internal sealed class Assignment
                     ? distributions[i].ValueAt(own, null)
                     : InterventionDraws.Draw(distributions[i], own, ref random)
             );
-            evaluator.Run(read, time);
+            if (hasNestedDraws || i == distributions.Length - 1)
+                evaluator.Run(read, time);
         }
 
         for (var i = 0; i < slots.Length; i++)

@@ -63,17 +63,11 @@ internal abstract class StepKernel(
     /// <summary>
     /// The held slots after the floors are for values that are worked out outside the compiled step.
     /// </summary>
-    protected int FirstPreparedSlot => FirstFloorSlot + Watch.Length;
+    private int FirstPreparedSlot => FirstFloorSlot + Watch.Length;
 
-    protected virtual int Lanes => LaneBlock.Lanes;
+    protected virtual IStepPreparation? Preparation => null;
 
-    protected virtual int PreparedCount => 0;
-
-    /// <summary>
-    /// See <see cref="LaneSlots.Written"/>. They count among the prepared, and whatever writes them must flag
-    /// their falls.
-    /// </summary>
-    protected virtual int WrittenCount => 0;
+    private int WrittenCount => Preparation?.WrittenCount ?? 0;
 
     /// <summary>
     /// The lanes to run this kernel in, or null if scalar steps are all that there is, or all that it takes.
@@ -95,10 +89,14 @@ internal abstract class StepKernel(
             .. tracking is null ? [] : tracking.Tape.Constants,
             .. safeCondition.Tape is { } safe ? safe.Constants : [],
         ];
-        var slots = new LaneSlots(StateCount + 3, FirstPreparedSlot + PreparedCount, uniforms.Length)
+        var slots = new LaneSlots(
+            StateCount + 3,
+            FirstPreparedSlot + (Preparation?.PreparedCount ?? 0),
+            uniforms.Length
+        )
         {
             Written = WrittenCount,
-            Lanes = Lanes,
+            Lanes = Preparation?.Lanes ?? LaneBlock.Lanes,
         };
         if (isInterpreted)
             return new(LaneKernel.Interpreted(model, width, slots, () => Build(slots)), uniforms);
@@ -118,11 +116,8 @@ internal abstract class StepKernel(
         DescribeShape(shape);
         safeCondition.Tape?.DescribeShape(shape);
         var kernel = LaneKernel.For(GetType().Name, shape, width, slots, () => Build(slots));
-        return new(WithPreparation(kernel), uniforms);
+        return new(Preparation?.Before(kernel, FirstPreparedSlot) ?? kernel, uniforms);
     }
-
-    /// <summary>Gives a kernel that fills the prepared slots before it runs this one.</summary>
-    protected virtual LaneKernel WithPreparation(LaneKernel kernel) => kernel;
 
     /// <summary>Adds whatever <see cref="Step"/> depends on besides the model's tape.</summary>
     protected virtual void DescribeShape(List<int> shape) { }
