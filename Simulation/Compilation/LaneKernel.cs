@@ -64,6 +64,9 @@ internal sealed record LaneKernel(
     /// </summary>
     public RestoreBefore? RestoreBefore { get; init; }
 
+    /// <summary>Whether it reads what a <see cref="LaneSlots.Written"/> slot held before the step.</summary>
+    public bool ReadsOldOfWritten { get; private init; }
+
     /// <summary>The room that <see cref="WriteUniforms"/> needs.</summary>
     public int UniformsLength => (Slots.Uniform + Constants.Length) * UniformCopies;
 
@@ -100,6 +103,9 @@ internal sealed record LaneKernel(
                     var (sweep, scratchSlots) = KernelEmitter.Compile(step, slots, width);
                     return new(width, slots, scratchSlots, step.Constants.ToArray(), sweep)
                     {
+                        ReadsOldOfWritten = step
+                            .Steps.ToArray()
+                            .Any(each => Math.Min(each.A, Math.Min(each.B, each.C)) < slots.Written),
                         UniformCopies = KernelEmitter.UniformCopies(step, slots, width),
                     };
                 }))

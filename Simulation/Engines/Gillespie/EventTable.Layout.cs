@@ -11,8 +11,8 @@ internal sealed unsafe partial class EventTable
         step.Slots.Held
         + Math.Max(step.ScratchSlots, Math.Max(factors.Kernel.ScratchSlots, idle?.ScratchSlots ?? 0));
 
-    // Its scratch rows are the factors, a row of ones, the picks, their blocks, and the sums around each
-    // block.
+    // Its scratch rows are the factors, a row of ones, the picks, their blocks, the sums around each
+    // block, and what each change has replaced.
     private int OnesRow => factors.RowCount;
 
     private int PickRow => OnesRow + 1;
@@ -21,7 +21,9 @@ internal sealed unsafe partial class EventTable
 
     private int FirstSumRow => OnesRow + 3;
 
-    private int RowCount => FirstSumRow + blockCount + 1;
+    private int FirstOldRow => FirstSumRow + blockCount + 1;
+
+    private int RowCount => FirstOldRow + changeCount;
 
     /// <summary>The position in the table of changes of a step that is no event.</summary>
     private int NoEvent => blockCount * blockLength;
@@ -51,11 +53,11 @@ internal sealed unsafe partial class EventTable
             factors.RowOf(factor) is { } row ? rows + (row * Lanes) : memory.After + (factor * Lanes);
     }
 
-    /// <summary>Each event's changes in turn, filled up with ones that add 0 to the picks.</summary>
+    /// <summary>Each event's changes in turn, filled up with ones that add 0 to the row of ones.</summary>
     private Change[] NewChanges(Memory memory)
     {
         var changes = new Change[(NoEvent + 1) * changeCount];
-        Array.Fill(changes, new(memory.Rows + (PickRow * Lanes), 0));
+        Array.Fill(changes, new(memory.Rows + (OnesRow * Lanes), 0));
         var positions = plan.Point.Setup.Watch.Index().ToDictionary(each => each.Item, each => each.Index);
         for (var index = 0; index <= NoEvent; index++)
         {

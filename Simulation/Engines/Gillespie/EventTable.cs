@@ -85,7 +85,7 @@ internal sealed unsafe partial class EventTable
             events[BitOperations.TrailingZeroCount(left)] = NoEvent;
 
         var species = memory.SpeciesCount;
-        var firstCopied = plan.CopiesSpecies ? 0 : species;
+        var firstCopied = step.ReadsOldOfWritten ? 0 : species;
         CopyRows(
             memory.After + (firstCopied * Lanes),
             memory.Before + (firstCopied * Lanes),
@@ -93,22 +93,25 @@ internal sealed unsafe partial class EventTable
         );
         CopyRows(memory.After + (species * Lanes), memory.NewRowOf(species), plan.Layout.TimeSlot - species);
         fixed (Change* changes = tables.Changes)
-            return Apply(changes, events, lanes);
+            return Apply(changes, rows, memory.Prepared + (EventTablePlan.TotalRow * Lanes), lanes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RestoreSpecies(double* before, double* after, double* held, ulong lanes)
     {
         var events = (long*)(held + ((FirstRow + BlockRow) * Lanes));
-        for (var left = plan.CopiesSpecies ? 0 : lanes; left != 0; left &= left - 1)
+        for (var left = step.ReadsOldOfWritten ? 0 : lanes; left != 0; left &= left - 1)
         {
             var lane = BitOperations.TrailingZeroCount(left);
             for (var species = 0; species < step.Slots.Written; species++)
                 before[(species * Lanes) + lane] = after[(species * Lanes) + lane];
-            foreach (var (slot, count) in ChangesOf((int)events[lane]))
+            var changes = ChangesOf((int)events[lane]);
+            for (var i = 0; i < changes.Length; i++)
             {
-                if (slot < step.Slots.Written)
-                    before[(slot * Lanes) + lane] -= count;
+                if (changes[i].Species < step.Slots.Written)
+                    before[(changes[i].Species * Lanes) + lane] = held[
+                        ((FirstRow + FirstOldRow + i) * Lanes) + lane
+                    ];
             }
         }
     }
@@ -229,11 +232,13 @@ internal sealed unsafe partial class EventTable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private ulong Apply(Change* changes, long* events, nint lanes)
+    private ulong Apply(Change* changes, double* rows, double* totals, nint lanes)
     {
         ulong fallen = 0;
         nint count = changeCount;
-        for (var first = changes; first < changes + count; first++)
+        var events = (long*)(rows + (BlockRow * Lanes));
+        var olds = rows + (FirstOldRow * Lanes);
+        for (var first = changes; first < changes + count; first++, olds += Lanes)
         {
             for (nint lane = 0; lane < lanes; lane++)
             {
@@ -241,7 +246,10 @@ internal sealed unsafe partial class EventTable
                 var row = change->Row;
                 var old = row[lane];
                 var size = old + change->Count;
+                olds[lane] = old;
                 row[lane] = size;
+                if (size >= Limits.Individuals)
+                    totals[lane] = double.NaN;
                 if (size <= change->Level && old > change->Level && size <= change->Floors[lane])
                     fallen |= 1UL << (int)lane;
             }

@@ -14,17 +14,14 @@ internal sealed record EventTablePlan(Point Point, LaneLayout Layout, RateTable 
     : IStepPreparation
 {
     /// <summary>
-    /// The prepared rows: the total rate, which is NaN if a rate is negative, and then the new values of the
-    /// slots after the species.
+    /// The prepared rows: the total rate, which is NaN if a rate is negative or a size grows too large, and
+    /// then the new values of the slots after the species.
     /// </summary>
     public const int TotalRow = 0,
         FirstOtherRow = 1;
 
     /// <summary>Every event costs as much as the one that changes the most slots.</summary>
     private const int MostChanges = 12;
-
-    /// <summary>Otherwise the sizes before a step are worked out from its event, where they are needed.</summary>
-    public required bool CopiesSpecies { get; init; }
 
     /// <summary>
     /// Null if every step is an event. Otherwise it gives a mask of the steps that are none, from the slots

@@ -86,7 +86,7 @@ internal sealed class GillespieEngine(VectorWidth width) : StochasticEngine
         SafeCondition safe
     ) =>
         rates.Events.Count >= FewestEventsInTable
-        && TabledKernel.Plan(point, rates, tracked) is { IsPossible: true } table
+        && new EventTablePlan(point, tracked.Layout, rates, tracked.Changes) is { IsPossible: true } table
             ? new TabledKernel(table, tracked, safe)
             : new GillespieKernel(point, rates, tracked, safe);
 

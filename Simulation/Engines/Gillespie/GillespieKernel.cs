@@ -56,17 +56,17 @@ internal class GillespieKernel(Point point, RateTable rates, TrackedEvents track
             BranchlessDraws.Below(bits, total),
             [.. tracked.Changes.Select((changes, i) => (outputs[RateTable.SumOutput(i)], changes))]
         );
-        return (after, NaNIfFailed(next, total, anyNegative, after), 0);
+        return (after, NaNIfFailed(next, total, anyNegative, mayOutgrow ? after[..speciesCount] : []), 0);
     }
 
     /// <summary>
     /// Marks the time of a step that fails. A NaN rate needs no test, since it reaches the time through the
     /// total.
     /// </summary>
-    protected Term NaNIfFailed(Term time, Term total, Term anyNegative, Term[] after)
+    protected Term NaNIfFailed(Term time, Term total, Term anyNegative, Term[] sizes)
     {
         var fails = anyNegative | (rates.MayOverflow ? Term.Equal(total, double.PositiveInfinity) : 0);
-        foreach (var size in mayOutgrow ? after[..speciesCount] : [])
+        foreach (var size in sizes)
             fails |= Term.LessOrEqual(Limits.Individuals, size);
 
         // A mask that is set is a NaN.

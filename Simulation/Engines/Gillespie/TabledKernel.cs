@@ -1,6 +1,5 @@
 using Orleans.Sim.Simulation.Compilation;
 using Orleans.Sim.Simulation.Engines.Stepping;
-using Orleans.Sim.Simulation.Points;
 using Orleans.Sim.Simulation.Randomness;
 
 namespace Orleans.Sim.Simulation.Engines.Gillespie;
@@ -14,15 +13,6 @@ internal sealed class TabledKernel(EventTablePlan table, TrackedEvents tracked, 
 {
     protected override IStepPreparation Preparation => table;
 
-    public static EventTablePlan Plan(Point point, RateTable rates, TrackedEvents tracked) =>
-        new(point, tracked.Layout, rates, tracked.Changes)
-        {
-            // Past 2^53 an event cannot be undone exactly.
-            CopiesSpecies =
-                MayOutgrow(point, rates.Events)
-                || tracked.Rest?.Needed.Any(slot => slot < point.Start.Length) == true,
-        };
-
     protected override (Term[] After, Term Time, Term Attention) Step(
         Term[] before,
         Term time,
@@ -34,6 +24,6 @@ internal sealed class TabledKernel(EventTablePlan table, TrackedEvents tracked, 
         var after = table.SlotsAfter(prepared);
         var total = prepared[EventTablePlan.TotalRow];
         var next = time + BranchlessDraws.OtherExponential(nextRandom()).Over(total);
-        return (after, NaNIfFailed(next, total, 0, after), 0);
+        return (after, NaNIfFailed(next, total, 0, []), 0);
     }
 }

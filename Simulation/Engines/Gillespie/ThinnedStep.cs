@@ -68,7 +68,12 @@ internal sealed class ThinnedStep : VaryingStep
         var fails = ~Term.Less(total, double.PositiveInfinity);
         foreach (var (_, product, _) in rates.Where(rate => rate.Live.MayBeNegative))
             fails |= Term.Less(product, 0);
-        MarkFailure(after, fails);
+        var mayOutgrow =
+            point.Setup.Model.Interventions.Count > 0
+            || GillespieKernel.MayOutgrow(point, rates.Select(rate => rate.Live));
+        foreach (var size in mayOutgrow ? after[..point.Start.Length] : [])
+            fails |= Term.LessOrEqual(Limits.Individuals, size);
+        after[SignalSlot] = Term.Select(fails, LaneLayout.Failed, after[SignalSlot]);
         after[WindowSlot] = point.Setup.ReadsTime
             ? (end - time) * Term.Select(isEvent, 1, Term.Select(retries, 0.25, Term.Select(isEmpty, 2, 0.5)))
             : 0;
@@ -111,7 +116,6 @@ internal sealed class ThinnedStep : VaryingStep
                 [.. rates.Select(rate => ChangesOf(rate.Live.Event).ToArray())]
             )
             {
-                CopiesSpecies = true,
                 IsIdle = (slots, total) =>
                 {
                     var first = slots[Layout.StreamSlot];
@@ -133,7 +137,11 @@ internal sealed class ThinnedStep : VaryingStep
         var (candidate, isEmpty) = SteadyCandidate(before, before[^1], total);
         Term[] after = [.. moved, Term.Select(isEmpty, before[BarrierSlot], candidate)];
         after[WindowSlot] = 0;
-        MarkFailure(after, ~Term.Less(total, double.PositiveInfinity));
+        after[SignalSlot] = Term.Select(
+            Term.Less(total, double.PositiveInfinity),
+            after[SignalSlot],
+            LaneLayout.Failed
+        );
         return Finish(rest, [.. before, total, .. moved], after, []);
     }
 
@@ -195,17 +203,6 @@ internal sealed class ThinnedStep : VaryingStep
             NotNegative(total),
             slots[BarrierSlot]
         );
-
-    /// <summary>Signals a step that <paramref name="fails"/>, or makes a size too large.</summary>
-    private void MarkFailure(Term[] after, Term fails)
-    {
-        var mayOutgrow =
-            Point.Setup.Model.Interventions.Count > 0
-            || GillespieKernel.MayOutgrow(Point, rates.Select(rate => rate.Live));
-        foreach (var size in mayOutgrow ? after[..Point.Start.Length] : [])
-            fails |= Term.LessOrEqual(Limits.Individuals, size);
-        after[SignalSlot] = Term.Select(fails, LaneLayout.Failed, after[SignalSlot]);
-    }
 
     /// <summary>The rules count a random intervention, when they carry it out.</summary>
     private IReadOnlyList<Amount> ChangesOf(ModelEvent each) =>

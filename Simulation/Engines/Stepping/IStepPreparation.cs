@@ -11,7 +11,8 @@ internal interface IStepPreparation
     int PreparedCount { get; }
 
     /// <summary>
-    /// See <see cref="LaneSlots.Written"/>. They count among the prepared, and it must flag their falls itself.
+    /// See <see cref="LaneSlots.Written"/>. They count among the prepared, and it must itself flag their
+    /// falls, and fail a step that makes one too large.
     /// </summary>
     int WrittenCount { get; }
 
