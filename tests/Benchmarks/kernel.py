@@ -43,6 +43,11 @@ def shapes():
             fixed = (SPEED / f"{name}.yaml").read_text()
             drawn = engine(fixed + "uncertain: {d1: 'uniform(0.109, 0.111)'}", settings)
             yield f"{width}, {name} with an uncertain value, times a fixed one", drawn / engine(fixed, settings), 0, 1.3
+        ring = (SPEED / "patches-30.yaml").read_text()
+        storms = ring + "interventions: {storm: {rate: 0.1, set: {'N[patch]': 'binomial(N[patch], 0.6)'}}}"
+        seasonal = ring.replace("@ N[i]\n", "@ N[i] * (1 + 0.5 * sin(2 * pi * t))\n")
+        for what, study in ("catastrophes", storms), ("a seasonal rate", seasonal):
+            yield f"{width}, patches-30 with {what}, times without", engine(study, settings) / engine(ring, settings), 0, ANY
 
 
 def leslie():

@@ -1,3 +1,4 @@
+using Orleans.Sim.Simulation.Engines;
 using Orleans.Sim.Simulation.Engines.Interventions;
 using Orleans.Sim.Simulation.Points;
 
@@ -50,6 +51,28 @@ public sealed class ManyInterventionsTests
             Assert.Equal(next, cache.NextAfter(lane, times[lane]));
             times[lane] = random.Next(1000) == 0 ? 0 : next;
         }
+    }
+
+    /// <summary>A binomial with a chance of 1 gives its n.</summary>
+    [Theory]
+    [InlineData("binomial(7, 1)", "binomial(9, 1)", 7, 9)]
+    [InlineData("binomial(7, 1)", "binomial(2 * binomial(4, 1), 1)", 7, 8)]
+    public void Each_draw_of_a_set_is_used_and_an_inner_one_comes_first(
+        string a,
+        string b,
+        int wantedA,
+        int wantedB
+    )
+    {
+        var point = Runs.Inline(
+            "A: 1, B: 1",
+            "A -> B @ 0",
+            $"until: 2\ninterventions: {{x: {{at: 1, set: {{A: '{a}', B: '{b}'}}}}}}"
+        ).Point;
+        double[] last = [];
+        point.Engine.Replay(point, 0, (_, _, sizes) => last = sizes.ToArray());
+
+        Assert.Equal([wantedA, wantedB], last);
     }
 
     [Fact]

@@ -36,8 +36,10 @@ public class SameAnswerTests
             );
     }
 
-    [Fact]
-    public void Every_width_agrees_on_random_models()
+    [Theory]
+    [InlineData("")]
+    [InlineData("interventions: {a: {every: 0.7, set: {A: A + 1}}, b: {rate: 0.5, set: {B: 'poisson(2)'}}}")]
+    public void Every_width_agrees_on_random_models(string interventions)
     {
         var side = Gen.OneOf("0", "A", "B", "2 A", "A + B", "3 B");
         var term = Seeded.Expressions(2, "A", "B", "A", "B", "0.5", "3", "0");
@@ -59,7 +61,7 @@ public class SameAnswerTests
                 Runs.Inline(
                     $"A: {a}, B: 4",
                     string.Join(';', all) + "; B -> A @ B",
-                    $"until: 3\nmax_events: 300\n{rules}",
+                    $"until: 3\nmax_events: 300\n{rules}\n{interventions}",
                     negatives
                 ).Point
         );
@@ -76,6 +78,16 @@ public class SameAnswerTests
         "extinction: {stop: never}\nmeasures: {mean: 'average(N[1]^2)', least: 'minimum(N[2] * N[3])'}"
     )]
     [InlineData("extinction: {stop: never}\nmax_events: 1e15\ninitial: {'N[4]': 0}")]
+    [InlineData(
+        "interventions: {storm: {rate: 2, set: {'N[patch]': 'binomial(N[patch], 0.9)'}}}\nrecord: {every: 1}"
+    )]
+    [InlineData(
+        "interventions: {stock: {every: 0.25, set: {'N[1]': 9, m: m / 2}}}\nextinction: {watch: ['N[2]', 'N[3]'], stop: all}"
+    )]
+    [InlineData(
+        "interventions: {cull: {when: 'N[5] > 3', set: {'N[5]': 1}}}\nmeasures: {culls: count(cull), births: count(birth), mean: average(sum(N))}"
+    )]
+    [InlineData("interventions: {late: {at: 1, set: {m: 1}}}\nextinction: {safe_when: sum(N) > 105}")]
     public void A_table_of_many_events_agrees_with_the_scalar_step(string rest)
     {
         var study = TestStudies.Read(
@@ -153,6 +165,27 @@ public class SameAnswerTests
     [InlineData("N: 3", "N -> 2 N @ sqrt(4.5 - N)", "until: inf", "'e0' is not finite (NaN)", "N = 5")]
     [InlineData("N: 3", "N -> 2 N @ 1 / (5 - N)", "until: inf", "'e0' is not finite (inf)", "N = 5")]
     [InlineData("N: 2^53 - 3", "N -> 2 N @ 1", "until: inf", "'e0' makes N outgrow 2^53", "safe_when")]
+    [InlineData(
+        "N: 2^53 - 1",
+        "N -> 3 N @ 1",
+        "until: inf",
+        "'e0' makes N outgrow 2^53",
+        "N = 9007200000000000"
+    )]
+    [InlineData(
+        "N: 3",
+        "N -> 2 N @ 1",
+        "until: 9\ninterventions: {a: {at: 1, set: {N: 2^53 - 2}}}",
+        "'e0' makes N outgrow 2^53",
+        "safe_when"
+    )]
+    [InlineData(
+        "N: 3",
+        "N -> 2 N @ 9.5 - N",
+        "until: 9\ninterventions: {a: {at: 0.1, set: {N: 12}}}",
+        "'e0' is negative (-2.5)",
+        "N = 12"
+    )]
     [InlineData(
         "N: 5000",
         "N -> 0 @ 1",
