@@ -22,7 +22,7 @@ internal sealed class PointWindow(
     /// <summary>
     /// Cheap points wait mostly on storage, which serves many at once for the price of one.
     /// </summary>
-    private const int FewestPoints = 128;
+    private const int FewestPoints = 256;
 
     private const int PointsInADispatcher = 256;
 
