@@ -32,22 +32,28 @@ def race():
             yield f"{width}, {times}; times C++", float(ratio), float(needed), ANY
 
 
+def cost_ratio(study, plain, settings):
+    """The two take turns, since a shared machine's speed drifts."""
+    rounds = [(engine(study, settings), engine(plain, settings)) for _ in range(5)]
+    ours, theirs = map(min, zip(*rounds))
+    return ours / theirs
+
+
 def shapes():
-    cycles = (SPEED / "cycles.yaml").read_text()
+    cycles, seasons, small, large, ring = (
+        (SPEED / f"{name}.yaml").read_text() for name in ("cycles", "seasons", "rstar-small", "rstar-large", "patches-30"))
+    doubt = "uncertain: {d1: 'uniform(0.109, 0.111)'}"
+    storms = "interventions: {storm: {rate: 0.1, set: {'N[patch]': 'binomial(N[patch], 0.6)'}}}"
+    variants = [
+        ("cycles recorded 200 times", cycles + "record: {every: 1}", cycles, 1.3),
+        ("cycles with a seasonal rate", seasons, cycles, 3),
+        ("rstar-small with an uncertain value", small + doubt, small, 1.3),
+        ("rstar-large with an uncertain value", large + doubt, large, 1.3),
+        ("patches-30 with catastrophes", ring + storms, ring, ANY),
+        ("patches-30 with a seasonal rate", ring.replace("@ N[i]\n", "@ N[i] * (1 + 0.5 * sin(2 * pi * t))\n"), ring, ANY)]
     for width, settings in WIDTHS.items():
-        plain = engine(cycles, settings)
-        yield f"{width}, cycles (ns an event)", plain, 0, ANY
-        yield f"{width}, recorded 200 times, times that", engine(cycles + "record: {every: 1}", settings) / plain, 0, 1.3
-        yield f"{width}, with a seasonal rate, times that", engine((SPEED / "seasons.yaml").read_text(), settings) / plain, 0, 3
-        for name in "rstar-small", "rstar-large":
-            fixed = (SPEED / f"{name}.yaml").read_text()
-            drawn = engine(fixed + "uncertain: {d1: 'uniform(0.109, 0.111)'}", settings)
-            yield f"{width}, {name} with an uncertain value, times a fixed one", drawn / engine(fixed, settings), 0, 1.3
-        ring = (SPEED / "patches-30.yaml").read_text()
-        storms = ring + "interventions: {storm: {rate: 0.1, set: {'N[patch]': 'binomial(N[patch], 0.6)'}}}"
-        seasonal = ring.replace("@ N[i]\n", "@ N[i] * (1 + 0.5 * sin(2 * pi * t))\n")
-        for what, study in ("catastrophes", storms), ("a seasonal rate", seasonal):
-            yield f"{width}, patches-30 with {what}, times without", engine(study, settings) / engine(ring, settings), 0, ANY
+        for what, study, plain, most in variants:
+            yield f"{width}, {what}, times the plain cost", cost_ratio(study, plain, settings), 0, most
 
 
 def leslie():
